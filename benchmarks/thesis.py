@@ -20,9 +20,9 @@ from typing import NamedTuple
 import floatline
 from benchmarks.common import Reference, print_table, references, timed
 from floatline.network.problem import Problem, problem_of
+from floatline.rcpsp.bounds import Activity, jpps_finish, lower_bound, quick_bound
+from floatline.rcpsp.bounds.frame import frame_of
 from floatline.runtime.search import Search
-from floatline.stocks.bounds import Activity, jpps_finish, lower_bound, quick_bound
-from floatline.stocks.bounds.frame import frame_of
 
 SETS = ("ns10", "ns20", "ns50", "ns100")
 FIVE = ("jpps", "energy", "shift", "flow", "iflow")

@@ -16,7 +16,7 @@ from xml.etree import ElementTree
 
 import floatline
 from benchmarks.common import data_folder, print_table, timed
-from floatline.timing.calendars import calendars_of
+from floatline.network.project_calendars import calendars_of
 
 # Projects whose stored dates are not those of their own logic, as their sources say.
 LEFT_OUT = {("harbour_update.xer", "EC00610"): "stale", ("ozbuild.xer", "OZB-16"): "levelled"}

@@ -9,15 +9,26 @@
 5
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from floatline.model.calendar import Calendar, SpecialDays, Workdays
 from floatline.model.dated import Assignment, Constraint, Rules, StoredDates, WbsNode
 from floatline.model.errors import Fault, FloatlineError, InputError, InternalError, UnsupportedError
+from floatline.model.lazy import lazy_names
 from floatline.model.numbers import Number
-from floatline.model.project import Change, Choice, CrashStep, Link, Project, Resource, Stock, Task
-from floatline.model.results import Reason, Schedule, ScheduledTask
+from floatline.model.project import (
+    CapacityChange,
+    Change,
+    Choice,
+    CrashStep,
+    Link,
+    Project,
+    Resource,
+    Stock,
+    Task,
+)
+from floatline.results.base import Reason
+from floatline.results.schedule import Schedule, ScheduledTask
 
 if TYPE_CHECKING:
     from floatline.display.page import report
@@ -38,6 +49,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Assignment",
     "Calendar",
+    "CapacityChange",
     "Change",
     "Choice",
     "Constraint",
@@ -78,31 +90,20 @@ __all__ = [
     "write",
 ]
 
-# Each function loads on first use, so that one question does not pay for the others' imports.
 _HOMES = {
-    "bounds": "solve.bounds",
-    "check": "solve.check",
-    "crash": "solve.crash",
-    "from_networkx": "formats.graphs",
-    "from_pandas": "formats.frames",
-    "funding": "solve.funding",
-    "generate": "generator",
-    "mps_model": "solve.bounds",
-    "options": "solve.options",
-    "ranges": "solve.ranges",
-    "read": "formats",
-    "report": "display.page",
-    "schedule": "solve.schedule",
-    "to_networkx": "formats.graphs",
-    "write": "formats",
+    "display.page": ["report"],
+    "formats": ["read", "write"],
+    "formats.frames": ["from_pandas"],
+    "formats.graphs": ["from_networkx", "to_networkx"],
+    "generator": ["generate"],
+    "solve.bounds": ["bounds", "mps_model"],
+    "solve.check": ["check"],
+    "solve.crash": ["crash"],
+    "solve.funding": ["funding"],
+    "solve.options": ["options"],
+    "solve.ranges": ["ranges"],
+    "solve.schedule": ["schedule"],
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'floatline' has no attribute {name!r}")
-        return getattr(import_module(f"floatline.{_HOMES[name]}"), name)
-
-    def __dir__() -> list[str]:
-        return list(__all__)
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES, __all__)

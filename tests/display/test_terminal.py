@@ -13,7 +13,7 @@ from floatline.display.text_gantt import gantt_lines
 from floatline.display.text_table import table_lines
 from floatline.display.window import Window, text_width
 from floatline.model.dated import WbsNode
-from floatline.model.results import Table
+from floatline.results.table import Table
 
 PIPE = Window(80, bounded=False, interactive=False, colour=False, blocks=True)
 MANY = {"tasks": [{"id": f"t{n}", "duration": 1 + n % 5} for n in range(3000)]}

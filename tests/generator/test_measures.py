@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from floatline import generate, schedule
 from floatline.generator import closure, measure
-from floatline.stocks.special import chains_order, series_parallel_order
+from floatline.rcpsp.special import chains_order, series_parallel_order
 from tests.support.funding import any_order, network_of
 
 

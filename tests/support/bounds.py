@@ -8,8 +8,8 @@ from scipy.optimize import linprog
 
 from floatline import Change, Project, Resource, Task
 from floatline.network.problem import problem_of
+from floatline.rcpsp.bounds import lower_bound
 from floatline.runtime.search import Search
-from floatline.stocks.bounds import lower_bound
 
 
 def bound_of(project, name, search=None):
@@ -69,7 +69,7 @@ def first_passing(frame, passes):
 
 
 def levels_hold(frame, finish):
-    """With givers at their earliest and takers at their latest, no balance is ever negative."""
+    """With producers at their earliest and consumers at their latest, no balance is ever negative."""
     for events in frame.balances:
         early, late = events.at(frame.earliest), events.at(frame.latest(finish))
         timed = [(e if amount > 0 else t, amount) for e, t, amount in zip(early, late, events.amount)]
@@ -79,15 +79,15 @@ def levels_hold(frame, finish):
 
 
 def hall_holds(frame, distance):
-    """Every set of takers has enough among the givers that may come no later than one of them."""
+    """Every set of consumers has enough among the producers that may come no later than one of them."""
     for events in frame.balances:
         rows = list(zip(*(column.tolist() for column in events)))
-        takers, givers = [row for row in rows if row[2] < 0], [row for row in rows if row[2] > 0]
-        for count in range(1, len(takers) + 1):
-            for chosen in combinations(takers, count):
+        consumers, producers = [row for row in rows if row[2] < 0], [row for row in rows if row[2] > 0]
+        for count in range(1, len(consumers) + 1):
+            for chosen in combinations(consumers, count):
                 supply = sum(
                     amount
-                    for node, offset, amount in givers
+                    for node, offset, amount in producers
                     if any(distance[own][node] + offset <= at for own, at, _ in chosen)
                 )
                 if supply + sum(amount for _, _, amount in chosen) < 0:
@@ -117,8 +117,12 @@ def orders_hold(frame, finish):
     before = None
     while before != distance:
         before = distance
-        for giver, taker, lag in pairs:
-            both = [new for new in (with_arc(giver, taker, lag), with_arc(taker, giver, 1 - lag)) if new]
+        for producer, consumer, lag in pairs:
+            both = [
+                new
+                for new in (with_arc(producer, consumer, lag), with_arc(consumer, producer, 1 - lag))
+                if new
+            ]
             if not both:
                 return False
             distance = both[0] if len(both) == 1 else distance

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from floatline import Link, Project, Stock, Task
 from floatline.network.problem import problem_of
-from floatline.stocks.special import event_network
+from floatline.rcpsp.special import event_network
 from tests.support.brute_force import least_finish
 
 

@@ -9,7 +9,7 @@ from floatline import Change, InputError, Link, Project, Resource, Stock, Task, 
 from floatline.mixed.order import shifted_left
 from floatline.model.calendar import Calendar, Workdays
 from floatline.model.dated import Constraint
-from floatline.model.results import ScheduledTask
+from floatline.results.schedule import ScheduledTask
 from floatline.verify import verified, violations
 from tests.support.mixed import random_project
 

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import floatline
-from floatline.timing.calendars import calendars_of
-from floatline.timing.working_time import instant
+from floatline.network.project_calendars import calendars_of
+from floatline.network.working_time import instant
 from tests.support.dated import random_dated_project
 from tests.support.vendors import activity, dates, relation, xer
 

@@ -8,13 +8,13 @@ from floatline.alternatives.components import earliest_with_causes
 from floatline.alternatives.relaxation import Relaxation
 from floatline.alternatives.rules import NEVER
 from floatline.model.project import Project
-from floatline.model.results import Reason, listing
 from floatline.network.arrays import Network
 from floatline.network.graph import build_graph, strong_components
 from floatline.network.scale import NO_LIMIT, Scale
+from floatline.results.base import Reason, listing
 from floatline.runtime.kernel import Ints, at_speed
 from floatline.timing.critical_path import chain_text
-from floatline.timing.telling import lateness_text, time_text
+from floatline.timing.messages import lateness_text, time_text
 
 MOST_ALTERNATIVES_TOLD = 6
 

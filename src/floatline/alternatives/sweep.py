@@ -27,7 +27,7 @@ _ARRIVAL, _AWAITED = 0, 1
 _States: TypeAlias = NDArray[np.int8]
 
 
-class Knots(NamedTuple):
+class ZeroCycles(NamedTuple):
     """The arcs that lie on null circuits, by tail and by head."""
 
     ahead: Graph
@@ -61,7 +61,7 @@ def sweep(graph: Graph, events: Events) -> bool:
         suspects=np.empty(size, np.int64),
         support=np.empty(size, np.int64),
     )
-    ended = _run_clock(graph, _knots(graph), events, space)
+    ended = _run_clock(graph, _zero_cycles(graph), events, space)
     for event in range(size):
         if space.state[event] != DONE:
             events.time[event] = NEVER
@@ -69,11 +69,11 @@ def sweep(graph: Graph, events: Events) -> bool:
 
 
 @lean_kernel
-def _run_clock(graph: Graph, knots: Knots, events: Events, space: _Space) -> bool:
+def _run_clock(graph: Graph, zero_cycles: ZeroCycles, events: Events, space: _Space) -> bool:
     # Each step takes all the events that it can, so that their rows are fetched from memory together.
     gate, state, knotted, heap = space.gate, space.state, space.knotted, space.heap
     clock, patience = -NEVER, PATIENCE * (len(state) + len(graph.head))
-    _open_gates(graph, knots, events, space, clock)
+    _open_gates(graph, zero_cycles, events, space, clock)
     readied = followed = suspected = 0
     while patience > 0:
         if heap.top[0]:
@@ -86,7 +86,7 @@ def _run_clock(graph: Graph, knots: Knots, events: Events, space: _Space) -> boo
                     state[event], space.suspects[suspected] = SUSPECT, event
                     suspected += 1
         elif followed < readied:
-            woken, followed = _follow(graph, knots, events, space, followed, readied), readied
+            woken, followed = _follow(graph, zero_cycles, events, space, followed, readied), readied
             for event in space.woken[:woken]:
                 if events.either[event]:
                     push(heap, clock, max(events.time[event], -gate[event, _ARRIVAL]), event)
@@ -95,8 +95,8 @@ def _run_clock(graph: Graph, knots: Knots, events: Events, space: _Space) -> boo
                 elif gate[event, _ARRIVAL] <= events.ceiling[event]:
                     readied = _settle(graph, events, space, readied, event, gate[event, _ARRIVAL])
         elif suspected:
-            suspects = space.suspects[: _gather(knots, events, state, space.suspects, suspected, clock)]
-            patience -= _hold_back(knots, events, state, suspects, space.support, space.woken)
+            suspects = space.suspects[: _gather(zero_cycles, events, state, space.suspects, suspected, clock)]
+            patience -= _hold_back(zero_cycles, events, state, suspects, space.support, space.woken)
             for event in suspects:
                 if state[event] == SUSPECT:
                     readied = _settle(graph, events, space, readied, event, clock)
@@ -111,14 +111,14 @@ def _run_clock(graph: Graph, knots: Knots, events: Events, space: _Space) -> boo
 
 
 @lean_kernel
-def _open_gates(graph: Graph, knots: Knots, events: Events, space: _Space, clock: int) -> None:
+def _open_gates(graph: Graph, zero_cycles: ZeroCycles, events: Events, space: _Space, clock: int) -> None:
     # Arcs on null circuits are not awaited. The events that need no arrival enter the heap.
     gate = space.gate
     for head in graph.head:
         gate[head, _AWAITED] += 1
     for event in range(len(gate)):
         either, time, offer = events.either[event], events.time[event], events.offer[event]
-        on_circuits = knots.back.first[event + 1] - knots.back.first[event]
+        on_circuits = zero_cycles.back.first[event + 1] - zero_cycles.back.first[event]
         space.knotted[event] = on_circuits > 0
         gate[event, _ARRIVAL] = -offer if either else time
         gate[event, _AWAITED] = -1 if either else gate[event, _AWAITED] - on_circuits
@@ -147,7 +147,9 @@ def _settle(graph: Graph, events: Events, space: _Space, readied: int, event: in
 
 
 @inline_kernel
-def _follow(graph: Graph, knots: Knots, events: Events, space: _Space, begin: int, end: int) -> int:
+def _follow(
+    graph: Graph, zero_cycles: ZeroCycles, events: Events, space: _Space, begin: int, end: int
+) -> int:
     # Follow the arcs out of these ready events. That wakes each or-event that gets a better offer, and each
     # and-event that awaits no more: an arc on a null circuit is awaited only as it comes, to wake it anew.
     gate, woken, count, kept = space.gate, space.woken, 0, 0
@@ -158,8 +160,8 @@ def _follow(graph: Graph, knots: Knots, events: Events, space: _Space, begin: in
         prefetch(graph.weight, graph.first[event + 1] - 1)
     for event in space.ready[begin:end]:
         if space.knotted[event]:
-            for arc in range(knots.ahead.first[event], knots.ahead.first[event + 1]):
-                gate[knots.ahead.head[arc], _AWAITED] += not events.either[knots.ahead.head[arc]]
+            for arc in range(zero_cycles.ahead.first[event], zero_cycles.ahead.first[event + 1]):
+                gate[zero_cycles.ahead.head[arc], _AWAITED] += not events.either[zero_cycles.ahead.head[arc]]
         time = events.time[event]
         for arc in range(graph.first[event], graph.first[event + 1]):
             woken[count], space.arrival[count] = graph.head[arc], time + graph.weight[arc]
@@ -178,7 +180,7 @@ def _follow(graph: Graph, knots: Knots, events: Events, space: _Space, begin: in
 
 
 @kernel
-def _knots(graph: Graph) -> Knots:
+def _zero_cycles(graph: Graph) -> ZeroCycles:
     size = len(graph.first) - 1
     first, head = np.zeros(size + 1, np.int64), np.empty(len(graph.head) + 1, np.int64)
     count = 0
@@ -189,7 +191,7 @@ def _knots(graph: Graph) -> Knots:
         first[event + 1] = count
     if not count:
         none = Graph(first, head[:0], head[:0])
-        return Knots(none, none)
+        return ZeroCycles(none, none)
     label = strong_components(Graph(first, head, head))[1]
     tail, kept = np.empty(count, np.int64), 0
     for event in range(size):
@@ -197,18 +199,20 @@ def _knots(graph: Graph) -> Knots:
             tail[kept], head[kept] = event, head[arc]
             kept += label[event] == label[head[arc]]
     tail, head = tail[:kept], head[:kept]
-    return Knots(build_graph(size, tail, head, head), build_graph(size, head, tail, head))
+    return ZeroCycles(build_graph(size, tail, head, head), build_graph(size, head, tail, head))
 
 
 @lean_kernel
-def _gather(knots: Knots, events: Events, state: _States, suspects: Ints, count: int, clock: int) -> int:
+def _gather(
+    zero_cycles: ZeroCycles, events: Events, state: _States, suspects: Ints, count: int, clock: int
+) -> int:
     # Add every ripe event that a suspect waits for along null circuits.
     at = 0
     while at < count:
         event = suspects[at]
         at += 1
-        for arc in range(knots.back.first[event], knots.back.first[event + 1]):
-            tail = knots.back.head[arc]
+        for arc in range(zero_cycles.back.first[event], zero_cycles.back.first[event + 1]):
+            tail = zero_cycles.back.head[arc]
             if state[tail] == RIPE and clock <= events.ceiling[tail]:
                 state[tail], suspects[count] = SUSPECT, tail
                 count += 1
@@ -217,17 +221,17 @@ def _gather(knots: Knots, events: Events, state: _States, suspects: Ints, count:
 
 @lean_kernel
 def _hold_back(
-    knots: Knots, events: Events, state: _States, suspects: Ints, support: Ints, held: Ints
+    zero_cycles: ZeroCycles, events: Events, state: _States, suspects: Ints, support: Ints, held: Ints
 ) -> int:
     # Mark HELD the suspects that need an event outside their number, and return the work done.
     # An event's support is how many more of its predecessors must be held for it to be held too.
     count, work = 0, 0
     for event in suspects:
-        begin, end = knots.back.first[event], knots.back.first[event + 1]
+        begin, end = zero_cycles.back.first[event], zero_cycles.back.first[event + 1]
         work += end - begin
         support[event] = end - begin if events.either[event] else 1
         for arc in range(begin, end):
-            if state[knots.back.head[arc]] < SUSPECT:
+            if state[zero_cycles.back.head[arc]] < SUSPECT:
                 support[event] -= 1
         if support[event] <= 0 and state[event] == SUSPECT:
             state[event], held[count] = HELD, event
@@ -235,8 +239,8 @@ def _hold_back(
     while count:
         count -= 1
         event = held[count]
-        for arc in range(knots.ahead.first[event], knots.ahead.first[event + 1]):
-            head = knots.ahead.head[arc]
+        for arc in range(zero_cycles.ahead.first[event], zero_cycles.ahead.first[event + 1]):
+            head = zero_cycles.ahead.head[arc]
             if state[head] == SUSPECT:
                 support[head] -= 1
                 if support[head] == 0:

@@ -16,7 +16,7 @@ from floatline.formats import WRITERS
 from floatline.formats.files import extension_among
 from floatline.formats.result_file import result_extensions, write_result
 from floatline.model.project import Project
-from floatline.model.results import Result
+from floatline.results.base import Result
 
 Save: TypeAlias = Callable[[Project, Any, str], object]
 

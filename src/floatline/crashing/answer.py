@@ -6,7 +6,7 @@ from typing import Any
 
 from floatline.crashing.setting import Setting
 from floatline.model.numbers import Number, show
-from floatline.model.results import Reason, Result, Status
+from floatline.results.base import Reason, Result, Status
 
 HIDDEN = {"json": False}
 

@@ -14,7 +14,7 @@ from floatline.crashing.setting import Limits, Setting
 from floatline.crashing.trail import Trail
 from floatline.model.errors import InputError
 from floatline.model.numbers import Number, exact, show, tidy
-from floatline.model.results import Table, table_of
+from floatline.results.table import Table, table_of
 from floatline.runtime.search import Search
 
 

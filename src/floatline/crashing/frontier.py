@@ -17,7 +17,7 @@ from floatline.crashing.setting import Limits, Setting
 from floatline.crashing.tradeoff import Tradeoff
 from floatline.model.errors import InputError
 from floatline.model.numbers import Number, exact, show, tidy
-from floatline.model.results import Table, table_of
+from floatline.results.table import Table, table_of
 from floatline.runtime.search import Search
 
 _NOT_PROVED = "The search stopped early, so cheaper plans may exist: allow it more time."

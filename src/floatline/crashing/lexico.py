@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from floatline.crashing.arrows import ORIGIN, Arrows
-from floatline.crashing.planting import plant
+from floatline.crashing.initial_basis import plant
 from floatline.crashing.shorten import Watch, tighten
 from floatline.crashing.tournament import tournament_of
 from floatline.crashing.trade import trade

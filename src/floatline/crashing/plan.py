@@ -14,7 +14,9 @@ from floatline.crashing.spending import Shortened, all_shortened, total
 from floatline.model.errors import InternalError, UnsupportedError
 from floatline.model.numbers import Number, exact_text, show, tidy
 from floatline.model.project import Project
-from floatline.model.results import Alternative, Schedule, ScheduledTask, Status, Table, listing, table_of
+from floatline.results.base import Status, listing
+from floatline.results.schedule import Alternative, Schedule, ScheduledTask
+from floatline.results.table import Table, table_of
 from floatline.timing.axis import with_dates
 from floatline.timing.critical_path import critical_path
 from floatline.verify import verified

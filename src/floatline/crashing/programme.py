@@ -17,8 +17,8 @@ from floatline.crashing.spending import all_shortened, total
 from floatline.crashing.vertex import Row, exact_vertex
 from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Number, tidy
-from floatline.model.results import Status
 from floatline.network.arrays import Arcs
+from floatline.results.base import Status
 from floatline.runtime.search import Search
 
 

@@ -8,9 +8,9 @@ from floatline.crashing.plan import CrashPlan
 from floatline.crashing.setting import Limits, Setting
 from floatline.crashing.spending import Shortened
 from floatline.model.numbers import Number, show
-from floatline.model.results import Reason, listing
+from floatline.results.base import Reason, listing
 from floatline.timing.critical_path import chain_text
-from floatline.timing.telling import time_text
+from floatline.timing.messages import time_text
 
 
 def tasks_along(arrows: Arrows, loop: list[int]) -> list[int]:

@@ -9,13 +9,13 @@ from floatline.crashing.arrows import Arrows, arrows_of
 from floatline.model.coercion import NO_AMOUNTS
 from floatline.model.numbers import Number
 from floatline.model.project import Project
-from floatline.model.results import Schedule
 from floatline.network.arrays import start_arcs
 from floatline.network.paths import longest_paths
 from floatline.network.scale import MAX_TOTAL
+from floatline.results.schedule import Schedule
 from floatline.timing.axis import date_at
 from floatline.timing.critical_path import chain_text
-from floatline.timing.telling import time_text
+from floatline.timing.messages import time_text
 
 
 @dataclass(frozen=True)

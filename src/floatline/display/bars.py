@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from floatline.model.numbers import Number
 from floatline.model.project import Project
-from floatline.model.results import Schedule, ScheduledTask
+from floatline.results.schedule import Schedule, ScheduledTask
 
 _EPOCH = datetime(1970, 1, 1)
 _DAY = timedelta(days=1)

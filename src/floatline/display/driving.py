@@ -2,7 +2,7 @@
 
 from floatline.model.numbers import Number
 from floatline.model.project import Link, Project
-from floatline.model.results import Schedule
+from floatline.results.schedule import Schedule
 
 
 def unused_alternatives(project: Project, schedule: Schedule) -> set[int]:
@@ -36,16 +36,16 @@ def driving_tasks(flat: Project, schedule: Schedule) -> set[str]:
     for number, link in enumerate(flat.links):
         if number not in unused and is_tight(link):
             linked.setdefault(link.successor, []).append(link.predecessor)
-    givers: dict[tuple[Number, str], list[str]] = {}
+    producers: dict[tuple[Number, str], list[str]] = {}
     for name, time in times.items():
         for given in (*tasks[name].uses, *tasks[name].produces):
-            givers.setdefault((time["F"], given), []).append(name)
+            producers.setdefault((time["F"], given), []).append(name)
     waiting = [name for name, time in times.items() if time["F"] == schedule.finish]
     found = set(waiting)
     while waiting:
         task = tasks[waiting.pop()]
         start, needs = times[task.id]["S"], (*task.uses, *task.consumes)
-        holders = linked.get(task.id) or [name for need in needs for name in givers.pop((start, need), ())]
+        holders = linked.get(task.id) or [name for need in needs for name in producers.pop((start, need), ())]
         waiting += (new := set(holders) - found)
         found |= new
     return found

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from floatline.display.bars import position
 from floatline.model.numbers import Number, as_number
 from floatline.model.project import Project
-from floatline.model.results import Schedule
+from floatline.results.schedule import Schedule
 from floatline.timing.axis import date_at, flatten
 
 

@@ -6,7 +6,8 @@ from floatline.display.text import printable
 from floatline.display.text_table import LONG, table_lines
 from floatline.display.window import Window, wrapped
 from floatline.model.project import Project
-from floatline.model.results import Result, Schedule
+from floatline.results.base import Result
+from floatline.results.schedule import Schedule
 
 
 def print_result(result: Result, project: Project | None = None) -> None:

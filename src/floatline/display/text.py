@@ -2,7 +2,7 @@
 
 import re
 
-from floatline.model.results import Cell, show_cell
+from floatline.results.table import Cell, show_cell
 
 # Control characters could move the cursor or recolour a terminal; direction overrides could reorder a row.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")

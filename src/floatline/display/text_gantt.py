@@ -9,7 +9,7 @@ from floatline.display.text import printable
 from floatline.display.window import Window, text_width, wrapped
 from floatline.model.numbers import show
 from floatline.model.project import Project
-from floatline.model.results import Schedule
+from floatline.results.schedule import Schedule
 
 _MOST_ROWS = 40
 _WIDEST = 120

@@ -7,7 +7,8 @@ from itertools import zip_longest
 
 from floatline.display.text import cell_text, printable
 from floatline.display.window import Window, text_width, wrapped
-from floatline.model.results import Cell, Table, listing
+from floatline.results.base import listing
+from floatline.results.table import Cell, Table
 
 LONG = 200  # rows, beyond which a terminal shows only the first few
 _FIRST_ROWS = 20

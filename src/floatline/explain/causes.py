@@ -11,8 +11,9 @@ from floatline.mixed.calendars import Wait
 from floatline.mixed.order import Timing, Waits, timing_of, waits_of
 from floatline.model.numbers import show
 from floatline.model.project import Project
-from floatline.model.results import Cause, Schedule, ScheduledTask, Why, listing
-from floatline.timing.outline import Outline
+from floatline.network.outline import Outline
+from floatline.results.base import listing
+from floatline.results.schedule import Cause, Schedule, ScheduledTask, Why
 
 
 class _Hold(NamedTuple):
@@ -99,10 +100,12 @@ class _Tracing:
         for arc in np.flatnonzero((start[tail] + lag == start[head]) & (start > self.problem.release)[head]):
             yield _Hold(int(head[arc]), int(tail[arc]), "link", int(arc))
         at, origin = np.append(start, 0), len(start)
-        tight = (at[waits.giver] + waits.ready == at[waits.taker] + waits.needed) & (waits.taker < origin)
+        tight = (at[waits.producer] + waits.ready == at[waits.consumer] + waits.needed) & (
+            waits.consumer < origin
+        )
         for wait in np.flatnonzero(tight).tolist():
-            giver = int(waits.giver[wait])
-            yield _Hold(int(waits.taker[wait]), -1 if giver == origin else giver, "wait", wait)
+            producer = int(waits.producer[wait])
+            yield _Hold(int(waits.consumer[wait]), -1 if producer == origin else producer, "wait", wait)
 
     def _cause(self, hold: _Hold) -> Cause:
         row, words = self.rows[hold.task], self.words
@@ -136,26 +139,28 @@ class _Tracing:
         return "link", self.words.following(link) + used
 
     def _wait(self, hold: _Hold) -> tuple[str, str, str]:
-        giver = None if hold.after < 0 else self.tasks[hold.after]
-        wait = Wait(self.tasks[hold.task], giver, int(self.waits.limit[hold.at]))
+        producer = None if hold.after < 0 else self.tasks[hold.after]
+        wait = Wait(self.tasks[hold.task], producer, int(self.waits.limit[hold.at]))
         return wait_text(self.fixed, wait, f"at {self.words.time(self.time.down(self.waits.ready[hold.at]))}")
 
 
 def wait_text(flat: Project, wait: Wait, when: str) -> tuple[str, str, str]:
     """The kind of a wait, its words, and its resource or stock. ``when`` dates a change that it is for."""
-    task, giver, limit = wait
-    if giver is not None and limit < len(flat.resources):
+    task, producer, limit = wait
+    if producer is not None and limit < len(flat.resources):
         crew = flat.resources[limit]
         need = f"needs {show(task.uses[crew.id])} of {crew.name or crew.id} (capacity {show(crew.capacity)})"
-        return "resource", f", because it {need}, and waits for {giver.label} to finish", crew.id
+        return "resource", f", because it {need}, and waits for {producer.label} to finish", crew.id
     number, is_ceiling = divmod(limit - len(flat.resources), 2)
     stock = flat.stocks[number]
     name = stock.name or stock.id
     if is_ceiling:
-        source = f"{giver.label} takes some" if giver else f"some goes out {when}"
+        source = f"{producer.label} takes some" if producer else f"some goes out {when}"
         text = f"delivers {show(task.produces[stock.id])} of {name}, which has no room until {source}"
     else:
         source = f"what comes in {when}"
-        source = f"the {show(giver.produces[stock.id])} that {giver.label} delivers" if giver else source
+        source = (
+            f"the {show(producer.produces[stock.id])} that {producer.label} delivers" if producer else source
+        )
         text = f"takes {show(task.consumes[stock.id])} of {name}, and waits for {source}"
     return "stock", f", because it {text}", stock.id

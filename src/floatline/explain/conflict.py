@@ -4,7 +4,8 @@ from collections.abc import Collection
 from typing import Literal, NamedTuple, Protocol
 
 from floatline.explain.rules import LIMITS, Atom, Case, Rulebook
-from floatline.model.results import Schedule, Status
+from floatline.results.base import Status
+from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 
 # A trial may take a share of the time. One that runs out keeps its rules, and is tried again last.

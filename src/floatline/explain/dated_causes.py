@@ -7,9 +7,9 @@ from floatline.explain.words import MOMENT, Words, size
 from floatline.mixed.calendars import Redated
 from floatline.model.numbers import show
 from floatline.model.project import Project
-from floatline.model.results import Cause, Schedule, Why
-from floatline.timing.dated.node import Arc, Node
-from floatline.timing.working_time import instant, moment
+from floatline.network.nodes import Arc, Node
+from floatline.network.working_time import instant, moment
+from floatline.results.schedule import Cause, Schedule, Why
 
 _STARTS = ("start_on", "start_on_or_after", "mandatory_start", "manual_start")
 _FINISHES = ("finish_on", "finish_on_or_after", "mandatory_finish", "manual_finish")

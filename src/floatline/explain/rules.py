@@ -15,7 +15,7 @@ from floatline.explain.words import size
 from floatline.mixed.work import horizon_of, timed_network
 from floatline.model.numbers import Number, as_number, tidy
 from floatline.model.project import Link, Project, Stock, Task
-from floatline.model.results import RuleKind
+from floatline.results.base import RuleKind
 
 LIMITS = ("deadline", "budget", "capacity", "min", "max")
 

@@ -2,7 +2,7 @@
 
 from floatline.model.numbers import Number, Time, as_number, show
 from floatline.model.project import Link, Project
-from floatline.timing.telling import date_text, time_text
+from floatline.timing.messages import date_text, time_text
 
 MOMENT = "%a %d %b %Y at %H:%M"
 

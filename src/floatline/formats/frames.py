@@ -10,8 +10,8 @@ from floatline.formats.tables.assembly import assemble
 from floatline.formats.tables.blocks import Sheet
 from floatline.formats.tables.cells import cell_text
 from floatline.model.errors import InputError
-from floatline.model.notebook import notebook_package
 from floatline.model.project import Project
+from floatline.results.notebook import notebook_package
 
 
 def from_pandas(tables: Any, *, start: date | str | None = None, columns: Columns | None = None) -> Project:

@@ -12,9 +12,9 @@ from floatline.formats import native
 from floatline.formats.native_schema import stored_fields
 from floatline.formats.source import Source
 from floatline.model.errors import InputError
-from floatline.model.notebook import notebook_package
 from floatline.model.project import Link, Project, Task
-from floatline.model.results import listing
+from floatline.results.base import listing
+from floatline.results.notebook import notebook_package
 
 
 def to_networkx(project: Project) -> Any:

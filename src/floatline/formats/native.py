@@ -20,7 +20,7 @@ from floatline.model.errors import Fault, InputError, suggestion
 from floatline.model.limits import MAX_TASKS
 from floatline.model.numbers import exact_text, rounded_float
 from floatline.model.project import Choice, Link, Project, Resource, Stock, Task
-from floatline.model.results import listing
+from floatline.results.base import listing
 from floatline.runtime.garbage import collector_paused
 
 _LISTS: dict[str, Any] = {

@@ -6,7 +6,9 @@ from importlib import import_module
 
 from floatline.formats.files import extension_among, write_atomically
 from floatline.model.project import Project
-from floatline.model.results import Result, Schedule, Table
+from floatline.results.base import Result
+from floatline.results.schedule import Schedule
+from floatline.results.table import Table
 
 
 def result_extensions(kind: object) -> tuple[str, ...]:

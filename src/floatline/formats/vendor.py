@@ -7,7 +7,7 @@ from itertools import groupby
 
 from floatline.model.calendar import DAY_NAMES, Spans, SpecialDays, Workdays, shift_texts
 from floatline.model.numbers import Number
-from floatline.model.results import listing
+from floatline.results.base import listing
 
 
 def workdays(week: Sequence[Spans]) -> tuple[Workdays, ...]:

@@ -13,9 +13,10 @@ from floatline.generator.parameters import Parameters
 from floatline.generator.project import generate
 from floatline.model.errors import InputError
 from floatline.model.numbers import Number
-from floatline.model.results import Result, Table, table_of
 from floatline.network.problem import problem_of
-from floatline.stocks.bounds import quick_bound
+from floatline.rcpsp.bounds import quick_bound
+from floatline.results.base import Result
+from floatline.results.table import Table, table_of
 
 _COLUMNS = {
     "File": "file",

@@ -44,12 +44,12 @@ def _balanced(lengths: list[int], target: int, random: Random) -> list[int]:
     """Move tasks between chains wherever that comes nearer to the target."""
     missing = target - _pairs(lengths)
     for _ in range(500 + 30 * len(lengths)):
-        giver, taker = random.randrange(len(lengths)), random.randrange(len(lengths))
-        moved = int(lengths[giver] ** random.random())
-        gain = moved * (lengths[taker] - lengths[giver] + moved)
-        if giver != taker and moved < lengths[giver] and abs(missing - gain) < abs(missing):
-            lengths[giver] -= moved
-            lengths[taker] += moved
+        producer, consumer = random.randrange(len(lengths)), random.randrange(len(lengths))
+        moved = int(lengths[producer] ** random.random())
+        gain = moved * (lengths[consumer] - lengths[producer] + moved)
+        if producer != consumer and moved < lengths[producer] and abs(missing - gain) < abs(missing):
+            lengths[producer] -= moved
+            lengths[consumer] += moved
             missing -= gain
     return lengths
 

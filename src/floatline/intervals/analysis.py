@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from itertools import product
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,10 +22,9 @@ from floatline.intervals.witnesses import (
     with_rivals_longest,
 )
 from floatline.network.scale import NO_LIMIT
+from floatline.results.ranges import Criticality
 from floatline.runtime.kernel import Flags, Ints, at_speed
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search
-
-Criticality: TypeAlias = Literal["always", "possible", "never", "unknown"]
 
 _LANES = 32
 _OWN_TRIES = (3, 20, 200)  # durations tried for a two-sided task, round by round

@@ -6,7 +6,8 @@ from fractions import Fraction
 from floatline.model.errors import Fault, InputError
 from floatline.model.numbers import Number, show, tidy
 from floatline.model.project import Project
-from floatline.model.results import Schedule, listing
+from floatline.results.base import listing
+from floatline.results.schedule import Schedule
 
 
 def with_ranges(project: Project, under: Number | None, over: Number | None) -> Project:

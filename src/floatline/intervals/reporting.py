@@ -10,7 +10,12 @@ import numpy as np
 from floatline.intervals.analysis import FloatRanges
 from floatline.intervals.fuzzy import Degrees
 from floatline.intervals.network import IntervalNetwork
-from floatline.intervals.results import (
+from floatline.intervals.simulation import Samples
+from floatline.model.numbers import Number
+from floatline.model.project import Project
+from floatline.network.arrays import start_arcs
+from floatline.network.scale import Scale
+from floatline.results.ranges import (
     FloatExtremes,
     HistogramBar,
     InnerRanges,
@@ -20,11 +25,6 @@ from floatline.intervals.results import (
     Simulation,
     TaskRanges,
 )
-from floatline.intervals.simulation import Samples
-from floatline.model.numbers import Number
-from floatline.model.project import Project
-from floatline.network.arrays import start_arcs
-from floatline.network.scale import Scale
 from floatline.runtime.kernel import Ints
 from floatline.timing.floats import floats_of
 

@@ -8,26 +8,27 @@ from typing import NamedTuple
 from floatline.mixed.order import timing_of, waits_of
 from floatline.model.numbers import Number
 from floatline.model.project import Link, Project, Task
-from floatline.model.results import Schedule
+from floatline.network.activities import Activities
+from floatline.network.nodes import NEVER, Arc, Node
+from floatline.network.outline import Outline
+from floatline.network.project_calendars import calendars_of
+from floatline.results.schedule import Schedule
 from floatline.timing.axis import fits_one_axis
-from floatline.timing.calendars import calendars_of
-from floatline.timing.dated import DatedNetwork, Node, plan_dates
-from floatline.timing.dated.node import NEVER, Arc
-from floatline.timing.outline import Outline
+from floatline.timing.passes import plan_dates
 
 
 class Wait(NamedTuple):
-    """``task`` waits on a limit, numbered as in ``Waits``, for ``giver``; or if None, a dated change."""
+    """``task`` waits on a limit, numbered as in ``Waits``, for ``producer``; or if None, a dated change."""
 
     task: Task
-    giver: Task | None
+    producer: Task | None
     limit: int
 
 
 class Redated(NamedTuple):
     """A network with its dates. ``waits`` explains the arcs that were added, and ``floors`` the bounds."""
 
-    network: DatedNetwork
+    network: Activities
     waits: dict[tuple[Node, Node], Wait]
     floors: dict[Node, tuple[int, Wait]]
 
@@ -98,17 +99,17 @@ def _shortened(task: Task, share: Number) -> Task:
 
 def redated(fixed: Project, flat: Project, plan: Schedule) -> Redated | None:
     """The earliest dates of ``fixed`` in the plan's order. None if maximum lags then never settle."""
-    result = Redated(DatedNetwork(fixed), {}, {})
+    result = Redated(Activities(fixed), {}, {})
     if flat.has_limits:
         _release(result.network)
         _add_order(result, flat, plan)
     return result if plan_dates(result.network) else None
 
 
-def _release(network: DatedNetwork) -> None:
+def _release(network: Activities) -> None:
     """As on the axis, a fixed date becomes an earliest one, and nothing is as late as possible."""
     if any(node.overrides_links and not node.under for node in network.driving):
-        free = DatedNetwork(network.project)
+        free = Activities(network.project)
         plan_dates(free)
         for node in (node for node in network.driving if node.overrides_links and not node.under):
             twin = free.nodes[node.task.id]
@@ -127,25 +128,27 @@ def _add_order(result: Redated, flat: Project, plan: Schedule) -> None:
     network = result.network
     settled, problem, time, start = timing_of(flat, plan)
     tasks, crews = settled.tasks, len(settled.resources)
-    for giver, ready, taker, needed, limit in zip(*(column.tolist() for column in waits_of(problem, start))):
-        if taker == len(tasks) or giver == taker:
+    for producer, ready, consumer, needed, limit in zip(
+        *(column.tolist() for column in waits_of(problem, start))
+    ):
+        if consumer == len(tasks) or producer == consumer:
             continue
-        head = network.nodes[tasks[taker].id]
-        if giver == len(tasks):
+        head = network.nodes[tasks[consumer].id]
+        if producer == len(tasks):
             at = _instant_of_change(network, (limit - crews) // 2, time.down(ready))
             if at > (head.finish_from if needed else head.start_from):
                 setattr(head, "finish_from" if needed else "start_from", at)
-                result.floors[head] = at, Wait(tasks[taker], None, limit)
+                result.floors[head] = at, Wait(tasks[consumer], None, limit)
             continue
-        tail, kind = network.nodes[tasks[giver].id], "SF"[bool(ready)] + "SF"[bool(needed)]
+        tail, kind = network.nodes[tasks[producer].id], "SF"[bool(ready)] + "SF"[bool(needed)]
         link = Link(tail.task.id, head.task.id, kind)  # type: ignore[arg-type]
         arc = Arc(tail, head, bool(ready), bool(needed), 0, network.calendars.main, link)
         tail.outgoing.append(arc)
         head.incoming.insert(0, arc)  # Among equals the last arc drives, and that should be a real link.
-        result.waits[tail, head] = Wait(tasks[taker], tasks[giver], limit)
+        result.waits[tail, head] = Wait(tasks[consumer], tasks[producer], limit)
 
 
-def _instant_of_change(network: DatedNetwork, stock: int, time: Number) -> int:
+def _instant_of_change(network: Activities, stock: int, time: Number) -> int:
     """The last of a stock's changes that share a time on the axis, as those of one weekend do."""
     calendars = network.calendars
     changes = (change.at for change in network.project.stocks[stock].changes)

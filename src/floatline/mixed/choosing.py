@@ -11,8 +11,8 @@ from floatline.mixed.needs import encode_needs
 from floatline.mixed.settling import row_of
 from floatline.mixed.work import Work, cost_at
 from floatline.model.numbers import tidy
-from floatline.model.results import Alternative, Schedule
 from floatline.network.scale import NO_LIMIT
+from floatline.results.schedule import Alternative, Schedule
 from floatline.variants.encoding import encode_presence
 
 METHOD = "cp"

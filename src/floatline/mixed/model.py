@@ -9,8 +9,8 @@ from floatline.mixed.choosing import Choosing, Solution
 from floatline.mixed.limits import Span, add_resources, add_stocks
 from floatline.mixed.logic import Flag, any_of, require, weighted
 from floatline.mixed.work import Work
-from floatline.model.results import Schedule
 from floatline.network.scale import NO_LIMIT
+from floatline.results.schedule import Schedule
 
 
 class Model(Choosing):

@@ -11,12 +11,12 @@ import numpy as np
 
 from floatline.mixed.settling import retimed, row_of, settled
 from floatline.model.project import Project
-from floatline.model.results import Schedule
 from floatline.network.arrays import Arcs
 from floatline.network.events import sides_of
 from floatline.network.paths import longest_paths
 from floatline.network.problem import Problem, problem_of
 from floatline.network.scale import Scale
+from floatline.results.schedule import Schedule
 from floatline.runtime.kernel import Ints
 from floatline.timing.critical_path import critical_path
 
@@ -26,14 +26,14 @@ _MOST_WORK = 200_000
 
 
 class Waits(NamedTuple):
-    """``taker``, at ``needed`` after its start, waits for ``giver``, at ``ready`` after its own.
+    """``consumer``, at ``needed`` after its start, waits for ``producer``, at ``ready`` after its own.
 
     The node after the last task is the origin. ``limit`` is that of the balance's ``Side``.
     """
 
-    giver: Ints
+    producer: Ints
     ready: Ints
-    taker: Ints
+    consumer: Ints
     needed: Ints
     limit: Ints
 
@@ -84,10 +84,10 @@ def earliest_in_order(problem: Problem, start: Ints) -> Ints:
     for _ in range(min(_MOST_ROUNDS, 2 + _MOST_WORK // size)):
         waits = waits_of(problem, start)
         lag, floor = waits.ready - waits.needed, problem.release.copy()
-        dated = (waits.giver == size) & (waits.taker < size)
-        np.maximum.at(floor, waits.taker[dated], lag[dated])
-        between = (waits.giver < size) & (waits.taker < size)
-        extra = (waits.giver[between], waits.taker[between], lag[between])
+        dated = (waits.producer == size) & (waits.consumer < size)
+        np.maximum.at(floor, waits.consumer[dated], lag[dated])
+        between = (waits.producer < size) & (waits.consumer < size)
+        extra = (waits.producer[between], waits.consumer[between], lag[between])
         earlier = longest_paths(Arcs(*map(np.concatenate, zip(problem.arcs, extra))), floor).time
         if (earlier == start).all():
             break

@@ -10,7 +10,7 @@ from floatline.mixed.logic import holds, negated
 from floatline.mixed.settling import settled
 from floatline.mixed.work import Work
 from floatline.model.project import Project
-from floatline.model.results import Schedule
+from floatline.results.schedule import Schedule
 from floatline.runtime.cpsat import run_cpsat
 from floatline.runtime.search import Search
 

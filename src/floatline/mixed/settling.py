@@ -6,7 +6,7 @@ from dataclasses import replace
 from floatline.mixed.work import cost_at
 from floatline.model.numbers import Number, tidy
 from floatline.model.project import Link, Project, Task
-from floatline.model.results import Schedule, ScheduledTask
+from floatline.results.schedule import Schedule, ScheduledTask
 
 
 def row_of(task: Task, start: Number | None, duration: Number) -> ScheduledTask:

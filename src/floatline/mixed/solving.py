@@ -13,7 +13,8 @@ from floatline.mixed.logic import Flag, weighted
 from floatline.mixed.model import Model
 from floatline.mixed.order import shifted_left
 from floatline.mixed.work import UNPROVED_TIE, Work
-from floatline.model.results import Reason, Schedule, Status
+from floatline.results.base import Reason, Status
+from floatline.results.schedule import Schedule
 from floatline.runtime.cpsat import run_cpsat
 from floatline.runtime.search import Search
 

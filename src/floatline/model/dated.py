@@ -76,7 +76,7 @@ class WbsNode(Coerced):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Rules(Coerced):
-    """The scheduling options. ``convention`` says whose habits settle what no option does."""
+    """The scheduling options. ``convention`` says whose conventions settle what no option does."""
 
     convention: Literal["floatline", "p6", "msproject"] = "floatline"
     lag_calendar: Literal["successor", "predecessor", "project", "elapsed"] = "successor"

@@ -37,7 +37,8 @@ class Task(Coerced):
     In a dated project its durations are days of its own ``calendar``, or of 24 hours if ``elapsed``.
     ``parent`` is a WBS node, or a task, which that makes a summary: it spans the tasks under it.
     Once started, it has ``remaining`` days to go, from the data date or ``resume``.
-    ``delay`` is elapsed days that it waits after its links allow it to start.
+    ``delay`` is elapsed days that it waits after its links allow it to start. Levelling leaves a ``pinned``
+    task at its unlevelled dates, and where it has the choice it delays the task of lower ``priority``.
     """
 
     id: str
@@ -67,6 +68,8 @@ class Task(Coerced):
     remaining: Number | None = None
     resume: date | None = None
     expected_finish: date | None = None
+    pinned: bool = False
+    priority: int = 500
     stored: StoredDates | None = None
     origin: str = field(default="", compare=False, repr=False)
 
@@ -104,13 +107,26 @@ class Link(Coerced):
 
 
 @dataclass(frozen=True, slots=True)
+class CapacityChange(Coerced):
+    """A resource's capacity from a time on. A bare date means the start of that day."""
+
+    at: Time
+    capacity: Number
+
+
+@dataclass(frozen=True, slots=True)
 class Resource(Coerced):
-    """A crew or machine, held from a task's start to its finish."""
+    """A crew or machine, with ``capacity`` units until the first of its ``changes``.
+
+    A task holds it from start to finish or, if it is ``released``, only during the task's working time.
+    """
 
     id: str
     capacity: Number
     _: KW_ONLY
     name: str = ""
+    changes: tuple[CapacityChange, ...] = ()
+    released: bool = False
     origin: str = field(default="", compare=False, repr=False)
 
 

@@ -166,6 +166,11 @@ def _limit_faults(project: Project) -> Iterator[Fault]:
     for resource in project.resources:
         if resource.capacity < 0:
             yield Fault(f"the capacity {show(resource.capacity)} is negative", _place("resource", resource))
+        for step in resource.changes:
+            if step.capacity < 0:
+                yield Fault(f"the capacity {show(step.capacity)} is negative", _place("resource", resource))
+        if len({step.at for step in resource.changes}) < len(resource.changes):
+            yield Fault("two changes of capacity have the same time", _place("resource", resource))
     for stock in project.stocks:
         if stock.max is not None and stock.max < stock.min:
             yield Fault(f"max {show(stock.max)} is below min {show(stock.min)}", _place("stock", stock))
@@ -208,6 +213,9 @@ def _date_faults(project: Project) -> Iterator[Fault]:
     for stock in project.stocks:
         if any(isinstance(change.at, date) for change in stock.changes):
             yield Fault(cause, _place("stock", stock))
+    for resource in project.resources:
+        if any(isinstance(step.at, date) for step in resource.changes):
+            yield Fault(cause, _place("resource", resource))
 
 
 def _calendar_faults(project: Project) -> Iterator[Fault]:

@@ -6,9 +6,9 @@ import numpy as np
 
 from floatline.model.numbers import as_number
 from floatline.model.project import Project
-from floatline.model.results import Status
 from floatline.network.arrays import Arcs, network_of, start_arcs
 from floatline.network.scale import NO_LIMIT, Scale
+from floatline.results.base import Status
 from floatline.runtime.kernel import Ints
 
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from ortools.sat.python import cp_model
 
 from floatline.model.errors import UnsupportedError
-from floatline.model.results import Status
+from floatline.results.base import Status
 from floatline.runtime.search import Search
 
 _STATUS: dict[object, Status] = {

@@ -7,17 +7,17 @@ from typing import NamedTuple
 from floatline.model.errors import Fault, InputError, UnsupportedError
 from floatline.model.numbers import Number
 from floatline.model.project import Project
-from floatline.model.results import Reason
 from floatline.network.problem import problem_of
+from floatline.rcpsp.bounds.frame import frame_of
+from floatline.rcpsp.bounds.linear import TooLargeError
+from floatline.rcpsp.bounds.registry import BOUNDS, check_name, load
+from floatline.rcpsp.bounds.trials import Bound
+from floatline.results.base import Reason
+from floatline.results.bounds import Bounds, Cut
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
 from floatline.solve.request import Request, prepare
 from floatline.solve.schedule import solve_flat
 from floatline.solve.sure_part import sure_part
-from floatline.stocks.bounds.frame import frame_of
-from floatline.stocks.bounds.linear import TooLargeError
-from floatline.stocks.bounds.registry import BOUNDS, check_name, load
-from floatline.stocks.bounds.result import Bounds
-from floatline.stocks.bounds.trials import Bound, Cut
 from floatline.timing.axis import date_at
 from floatline.timing.critical_path import critical_path
 
@@ -93,7 +93,7 @@ def mps_model(
     >>> mps_model(Project([Task("a", 2)]), "flow").split()[-1]
     'ENDATA'
     """
-    from floatline.stocks.milp.export import export
+    from floatline.rcpsp.milp.export import export
 
     flat = prepare(project, deadline=deadline, level=level)
     _check_fixed(flat)

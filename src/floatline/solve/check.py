@@ -1,74 +1,26 @@
 """``check``: the faults of a project, or every rule that a schedule breaks."""
 
-from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
-from typing import Literal
 
-from floatline.model.dated_results import METHOD
 from floatline.model.numbers import Number
 from floatline.model.project import Project
-from floatline.model.results import Reason, Result, Schedule, Table, listing, table_of
+from floatline.network.project_calendars import calendars_of
+from floatline.results.base import Reason
+from floatline.results.check import Check
+from floatline.results.schedule import DATED_METHOD, Schedule
 from floatline.solve.dated import schedule_dated, with_deadline
 from floatline.solve.redating import PREFIX, redated_violations
 from floatline.solve.request import prepare
-from floatline.solve.review import Difference, comparable, differences, oversized_tasks, usual_faults
+from floatline.solve.review import comparable, differences, oversized_tasks, usual_faults
 from floatline.solve.schedule import schedule
 from floatline.timing.axis import fits_one_axis, rows_on_axis, with_dates
-from floatline.timing.calendars import calendars_of
 from floatline.timing.critical_path import critical_path
 from floatline.verify import Violation, violations
 from floatline.verify.dated import date_mismatches, dated_violations
 from floatline.verify.levels import resource_violations, stock_violations
 
 _SECONDS_TO_CHOOSE = 10
-
-
-@dataclass(frozen=True, kw_only=True)
-class Check(Result):
-    """``violations`` are broken rules. ``warnings`` are legal, but what a reviewer would ask about.
-
-    ``compared`` counts the unfinished tasks with stored dates, and ``differences`` lists where ours differ.
-    """
-
-    ok: bool
-    subject: Literal["project", "schedule"]
-    violations: tuple[Violation, ...]
-    warnings: tuple[Violation, ...] = ()
-    compared: int = 0
-    differences: tuple[Difference, ...] = ()
-    reason: Reason | None = None
-
-    def summary(self) -> list[str]:
-        if self.reason is not None:
-            return self.reason.summary("The project is impossible.")
-        if count := len(self.violations):
-            return [f"The schedule breaks {count:,} rule{'s' * (count > 1)}."]
-        if self.subject == "schedule":
-            return ["The schedule keeps every rule."]
-        lines = ["The project has no faults."]
-        if self.warnings:
-            counts = Counter(item.rule.replace("_", " ") for item in self.warnings)
-            kinds = listing([f"{rule} ({count:,})" for rule, count in counts.items()])
-            lines = [f"The project can be scheduled. Points to review: {kinds}."]
-        if self.compared:
-            same = self.compared - len({item.task for item in self.differences})
-            lines.append(
-                f"The dates equal the stored ones for {same:,} of {self.compared:,} unfinished tasks."
-            )
-        return lines
-
-    def tables(self) -> list[Table]:
-        lists = {"Broken rules": () if self.reason else self.violations, "To review": self.warnings}
-        tables = [
-            Table(title, ("Rule", "What"), [(item.rule, item.text) for item in items])
-            for title, items in lists.items()
-            if items
-        ]
-        columns = {"ID": "task", "Name": "name", "Date": "field", "Stored": "stored", "Computed": "computed"}
-        if self.differences:
-            tables.append(table_of("Dates that differ", self.differences, columns))
-        return tables
 
 
 def check(
@@ -91,7 +43,7 @@ def check(
     """
     if result is None:
         return _check_project(project, level, deadline)
-    if project.start is not None and result.method.startswith(PREFIX) and result.method != METHOD:
+    if project.start is not None and result.method.startswith(PREFIX) and result.method != DATED_METHOD:
         flat = prepare(project, deadline=deadline, level=level)
         found = redated_violations(with_deadline(project, deadline), flat, result, crash)
         found += _overloads(project, result) if flat.has_limits else []
@@ -116,7 +68,7 @@ def _is_on_own_calendars(project: Project, result: Schedule) -> bool:
     dated = all(row.start_date and row.finish_date for row in result.tasks if row.performed)
     if dated and all(row.start is None for row in result.tasks):
         return True
-    return dated and result.method in (METHOD, "") and not fits_one_axis(project)
+    return dated and result.method in (DATED_METHOD, "") and not fits_one_axis(project)
 
 
 def _overloads(project: Project, result: Schedule) -> list[Violation]:

@@ -14,7 +14,8 @@ from floatline.crashing.setting import Limits, Setting
 from floatline.mixed.settling import settled
 from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Number, tidy
-from floatline.model.results import Reason, Schedule, listing
+from floatline.results.base import Reason, listing
+from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.request import Request
 from floatline.solve.schedule import schedule, solve_flat

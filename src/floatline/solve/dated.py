@@ -4,19 +4,21 @@ from dataclasses import replace
 
 from floatline.model.calendar import DAY
 from floatline.model.coercion import to_time
-from floatline.model.dated_results import METHOD
 from floatline.model.errors import Fault, InputError, InternalError
 from floatline.model.numbers import Time, show
 from floatline.model.project import Project
-from floatline.model.results import Reason, Schedule
+from floatline.network.activities import Activities
+from floatline.network.nodes import Node
+from floatline.network.project_calendars import days
+from floatline.network.working_time import moment
+from floatline.results.base import Reason
+from floatline.results.schedule import DATED_METHOD, Schedule
 from floatline.runtime.garbage import collector_paused
 from floatline.solve.review import differences
 from floatline.timing.axis import fits_one_axis
-from floatline.timing.calendars import days
 from floatline.timing.critical_path import chain_text
-from floatline.timing.dated import DatedNetwork, Node, plan_dates
-from floatline.timing.dated.rows import driving_chain, schedule_of
-from floatline.timing.working_time import moment
+from floatline.timing.dated_schedule import driving_chain, schedule_of
+from floatline.timing.passes import plan_dates
 from floatline.verify.dated import dated_violations
 
 
@@ -30,12 +32,12 @@ def schedule_dated(project: Project, deadline: object = None) -> Schedule | None
     if fits_one_axis(project):
         return None
     project = with_deadline(project, deadline)
-    network = DatedNetwork(project)
+    network = Activities(project)
     if not plan_dates(network):
         return None
     notes = (*project.notes, *(["Resources and stocks are ignored."] if project.has_limits else []))
     if reason := _missed_limit(network):
-        return replace(Schedule.impossible(reason, METHOD), notes=notes)
+        return replace(Schedule.impossible(reason, DATED_METHOD), notes=notes)
     result = schedule_of(network)
     if broken := dated_violations(project, result):
         raise InternalError(
@@ -58,7 +60,7 @@ def with_deadline(project: Project, deadline: object) -> Project:
     return replace(project, deadline=time)
 
 
-def _missed_limit(network: DatedNetwork) -> Reason | None:
+def _missed_limit(network: Activities) -> Reason | None:
     """The worst miss of the deadline or a ``not_after``. Unlike constraints, these cannot be broken."""
     deadline = network.project.deadline
     if deadline is None and all(task.not_after is None for task in network.project.tasks):
@@ -79,7 +81,7 @@ def _missed_limit(network: DatedNetwork) -> Reason | None:
     return _reason(network, node, network.calendars.instant_of(limit, finish=True), words)
 
 
-def _reason(network: DatedNetwork, node: Node, due: int, words: str) -> Reason:
+def _reason(network: Activities, node: Node, due: int, words: str) -> Reason:
     chain = [member.task for member in driving_chain(node)] or [node.task]
     finish = node.finished or node.early_finish
     text = f"{node.task.label} cannot finish before {_when(finish)}, but {words} {_when(due)}."

@@ -11,9 +11,10 @@ from floatline.mixed.settling import row_of
 from floatline.mixed.work import UNPROVED_TIE, Work
 from floatline.model.numbers import Number, show
 from floatline.model.project import Project
-from floatline.model.results import Alternative, Reason, Schedule
 from floatline.network.arrays import network_of
 from floatline.network.scale import Scale
+from floatline.results.base import Reason
+from floatline.results.schedule import Alternative, Schedule
 from floatline.runtime.search import Search
 from floatline.solve.request import Request
 from floatline.timing.critical_path import critical_path

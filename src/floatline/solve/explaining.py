@@ -7,22 +7,23 @@ from typing import Literal
 
 from floatline.explain.conflict import find_conflict
 from floatline.explain.masking import Masks
-from floatline.explain.mending import find_mends
+from floatline.explain.messages import Messages, mend_text
+from floatline.explain.repairs import find_repairs
 from floatline.explain.rules import Atom, Case, Rulebook
-from floatline.explain.telling import Telling, mend_text
 from floatline.explain.words import Words
 from floatline.model.errors import InputError, UnsupportedError
 from floatline.model.project import Project
-from floatline.model.results import Reason, Schedule, Status
-from floatline.network.board import Board
 from floatline.network.loads import fits, loads_of
 from floatline.network.paths import longest_paths
 from floatline.network.problem import Problem, problem_of
+from floatline.rcpsp.branch_and_bound.driver import SLICE, Tree
+from floatline.rcpsp.incumbent import Incumbent
+from floatline.results.base import Reason, Status
+from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.levelling import solve_problem
 from floatline.solve.request import Request
 from floatline.solve.schedule import solve_flat
-from floatline.stocks.bnb.driver import SLICE, Tree
 
 _SECONDS = 5.0
 _TIMES_THE_PROOF = 3
@@ -67,12 +68,12 @@ def _explained(
     search = search.part(seconds)
     share = search.part(search.remaining * _SHARE_OF_CONFLICT)
     conflict = find_conflict(book, known.tasks if known else (), trials, share)
-    easings = find_mends(book, conflict.atoms, trials, search)
-    reason = Telling(book, Words(project)).reason(conflict, easings)
+    repairs = find_repairs(book, conflict.atoms, trials, search)
+    reason = Messages(book, Words(project)).reason(conflict, repairs)
     if told is None:
         return reason
     if flat.has_alternatives and reason.mends:
-        told = told.framed(after=mend_text(reason.mends, easings.complete))
+        told = told.framed(after=mend_text(reason.mends, repairs.complete))
     return replace(told, rules=reason.rules, minimal=reason.minimal, mends=reason.mends)
 
 
@@ -116,13 +117,15 @@ class _Trials:
 def _status_of(problem: Problem, search: Search, glance: bool = False) -> Status:
     search.satisfied, loads = True, loads_of(problem)
     if len(loads.capacity) and len(problem.duration) in _TASKS_FOR_THE_TREE:
-        board = Board(problem, search, "")
-        tree = Tree(board, loads, compiled=True, probing=False)
+        incumbent = Incumbent(problem, search, "")
+        tree = Tree(incumbent, loads, compiled=True, probing=False)
         while (
-            tree.alive and tree.work < (SLICE if glance else _WORK_OF_THE_TREE) and not board.search.expired
+            tree.alive
+            and tree.work < (SLICE if glance else _WORK_OF_THE_TREE)
+            and not incumbent.search.expired
         ):
             tree.step()
-        if (status := board.outcome().status) != "unknown" or glance or search.expired:
+        if (status := incumbent.outcome().status) != "unknown" or glance or search.expired:
             return status
     early = longest_paths(problem.arcs, problem.release)
     if len(early.loop) or (early.time + problem.duration > problem.due).any():

@@ -5,14 +5,14 @@ from datetime import date
 from floatline.model.errors import Fault, InputError, suggestion
 from floatline.model.numbers import Number, show
 from floatline.model.project import Project, Stock
-from floatline.model.results import Reason, listing
+from floatline.results.base import Reason, listing
+from floatline.results.funding import Funding, FundingPoint, LowPoint
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
 from floatline.solve.funding_curve import trade_off
 from floatline.solve.funding_oracle import FixedTasks, Oracle, Plan
 from floatline.solve.funding_search import Least, hastened, least_level
 from floatline.solve.request import Request, prepare
 from floatline.solve.schedule import solve_flat
-from floatline.stocks.funding_result import Funding, FundingPoint, LowPoint
 from floatline.timing.axis import date_at, with_dates
 from floatline.verify import verified
 

@@ -9,15 +9,16 @@ import numpy as np
 
 from floatline.model.numbers import Number, tidy
 from floatline.model.project import Project, Stock
-from floatline.model.results import Schedule, Status
 from floatline.network.paths import longest_paths
 from floatline.network.problem import Outcome, Problem, finish_of, problem_of
 from floatline.network.scale import NO_LIMIT
+from floatline.rcpsp.special.recognition import least_opening, opened_at
+from floatline.results.base import Status
+from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.levelling import schedule_at, solve_problem
 from floatline.solve.request import Request
 from floatline.solve.schedule import solve_flat
-from floatline.stocks.special.recognition import least_opening, opened_at
 from floatline.verify.levels import stock_levels
 
 

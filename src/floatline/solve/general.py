@@ -14,7 +14,7 @@ from floatline.mixed.work import Work, cost_at
 from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Number, as_number
 from floatline.model.project import Project
-from floatline.model.results import Schedule
+from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.either import schedule_either
 from floatline.solve.levelling import level_project

@@ -10,14 +10,15 @@ from floatline.mixed.solving import best_plan
 from floatline.mixed.work import Work
 from floatline.model.numbers import Number
 from floatline.model.project import Project
-from floatline.model.results import Reason, Schedule, Status
+from floatline.results.base import Reason, Status
+from floatline.results.options import Variant, full_names
+from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.general import schedule_general
 from floatline.solve.request import Request
 from floatline.solve.schedule import solve_flat
-from floatline.variants.choices import Picks, full_names
+from floatline.variants.choices import Picks
 from floatline.variants.explorer import Frontier, Wanted
-from floatline.variants.results import Variant
 
 
 class GeneralExplorer:

@@ -5,23 +5,24 @@ from importlib import import_module
 from floatline.mixed.settling import row_of
 from floatline.model.numbers import tidy
 from floatline.model.project import Project
-from floatline.model.results import Reason, Schedule
 from floatline.network.problem import Outcome, Problem, problem_of
 from floatline.network.scale import Scale
+from floatline.results.base import Reason
+from floatline.results.schedule import Schedule
 from floatline.runtime.kernel import Ints
 from floatline.runtime.search import Search
 
 # Each method is a function ``(problem, search) -> Outcome``, loaded on use.
 METHODS = {
-    "auto": "solve.auto:solve",
-    "bnb": "stocks.bnb:branch_and_bound",
-    "cp": "solve.cp:solve",
-    "list": "solve.listing:solve",
-    "chains": "stocks.chains_finish:solve",
-    "milp-dt": "stocks.milp:solve_dt",
-    "milp-ddt": "stocks.milp:solve_ddt",
-    "milp-flow": "stocks.milp:solve_flow",
-    "milp-partition": "stocks.milp:solve_partition",
+    "auto": "rcpsp.portfolio:solve",
+    "bnb": "rcpsp.branch_and_bound:branch_and_bound",
+    "cp": "rcpsp.cp:solve",
+    "list": "rcpsp.list_method:solve",
+    "chains": "rcpsp.special.chains_method:solve",
+    "milp-dt": "rcpsp.milp:solve_dt",
+    "milp-ddt": "rcpsp.milp:solve_ddt",
+    "milp-flow": "rcpsp.milp:solve_flow",
+    "milp-partition": "rcpsp.milp:solve_partition",
 }
 _SECONDS_TO_CHECK_A_TASK = 5e-5  # kept back from the search, so that the answer is on time
 

@@ -8,7 +8,9 @@ from functools import cache
 from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Number
 from floatline.model.project import Project
-from floatline.model.results import Reason, Schedule
+from floatline.results.base import Reason
+from floatline.results.options import Options, Variant
+from floatline.results.schedule import Schedule
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
 from floatline.solve.request import Request, amount, prepare
 from floatline.timing.axis import date_at, with_dates
@@ -17,7 +19,6 @@ from floatline.variants.choices import fixed_project, menu_of
 from floatline.variants.explorer import Explorer
 from floatline.variants.linked import LinkedExplorer
 from floatline.variants.nearest import nearest_misses
-from floatline.variants.results import Options, Variant
 from floatline.variants.usage import option_usage
 from floatline.verify import verified
 

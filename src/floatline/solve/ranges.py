@@ -10,14 +10,15 @@ from floatline.intervals.fuzzy import DEFAULT_CUTS, check_cuts, degrees_of
 from floatline.intervals.network import IntervalNetwork
 from floatline.intervals.plan import plan_note, with_durations, with_ranges
 from floatline.intervals.reporting import range_of, task_rows, why_of, with_degrees, with_samples
-from floatline.intervals.results import Range, Ranges
 from floatline.intervals.sampling import Distribution
 from floatline.intervals.simulation import check_runs, run_samples
 from floatline.intervals.witnesses import quickest
 from floatline.model.errors import Fault, InputError, UnsupportedError
 from floatline.model.numbers import Number, as_number
 from floatline.model.project import Project
-from floatline.model.results import Reason, Schedule, listing
+from floatline.results.base import Reason, listing
+from floatline.results.ranges import Range, Ranges
+from floatline.results.schedule import Schedule
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
 from floatline.solve.naming import task_named
 from floatline.solve.request import Request, amount, prepare

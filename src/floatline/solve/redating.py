@@ -12,13 +12,15 @@ from typing import Any, NamedTuple
 from floatline.mixed.calendars import Redated, as_planned, redated
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Change, Project
-from floatline.model.results import Schedule, listing
+from floatline.network.activities import Activities
+from floatline.network.project_calendars import calendars_of
+from floatline.network.working_time import instant
+from floatline.results.base import listing
+from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.request import Request
-from floatline.timing.calendars import calendars_of
-from floatline.timing.dated import DatedNetwork, plan_dates
-from floatline.timing.dated.rows import schedule_of
-from floatline.timing.working_time import instant
+from floatline.timing.dated_schedule import schedule_of
+from floatline.timing.passes import plan_dates
 from floatline.verify import Violation
 from floatline.verify.dated import dated_violations
 from floatline.verify.levels import resource_violations, stock_violations
@@ -132,7 +134,7 @@ def _dated(
 
 
 def _unlevelled_finish(project: Project) -> Number | None:
-    network = DatedNetwork(project)
+    network = Activities(project)
     return schedule_of(network).finish if plan_dates(network) else None
 
 

@@ -11,7 +11,8 @@ from floatline.crashing import CrashCurve, CrashPlan
 from floatline.model.errors import FloatlineError, InputError
 from floatline.model.numbers import Number
 from floatline.model.project import Project
-from floatline.model.results import Schedule, listing
+from floatline.results.base import listing
+from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.crash import crash
 from floatline.solve.dated import with_deadline

@@ -7,12 +7,13 @@ from fractions import Fraction
 from typing import Any
 
 from floatline.crashing import CrashCurve, CrashPlan
-from floatline.intervals.results import Ranges
 from floatline.model.numbers import Number, show
 from floatline.model.project import Project
-from floatline.model.results import Result, Schedule, Status
+from floatline.results.base import Result, Status
+from floatline.results.options import Options
+from floatline.results.ranges import Ranges
+from floatline.results.schedule import Schedule
 from floatline.timing.axis import date_at, time_on_axis
-from floatline.variants.results import Options
 
 _HIDDEN = {"json": False}
 _SUBJECTS = {

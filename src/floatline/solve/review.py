@@ -1,15 +1,15 @@
 """The usual faults of a schedule, and where its dates differ from those that another tool stored."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date, datetime
 from operator import attrgetter
 
 from floatline.model.dated import SPANNING_KINDS
 from floatline.model.numbers import show
 from floatline.model.project import Project, Task
-from floatline.model.results import Schedule
-from floatline.timing.outline import Outline
+from floatline.network.outline import Outline
+from floatline.results.check import Difference
+from floatline.results.schedule import Schedule
 from floatline.verify import Violation
 
 _HARD_CONSTRAINTS = {
@@ -23,17 +23,6 @@ _DATES = {
     "late_finish": "late_finish_date",
 }
 _stored_dates, _own_dates = attrgetter(*_DATES), attrgetter(*_DATES.values())
-
-
-@dataclass(frozen=True, slots=True)
-class Difference:
-    """One date of one task, as the file stores it and as floatline computes it."""
-
-    task: str
-    name: str
-    field: str
-    stored: date
-    computed: datetime
 
 
 def comparable(project: Project) -> list[Task]:

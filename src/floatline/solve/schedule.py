@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Literal
 from floatline.model.errors import Fault, InputError, suggestion
 from floatline.model.numbers import Number, show, tidy
 from floatline.model.project import Project
-from floatline.model.results import Reason, Schedule
+from floatline.results.base import Reason
+from floatline.results.schedule import Schedule
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
 from floatline.solve.levelling import METHODS, level_project
 from floatline.solve.naming import task_named

@@ -12,7 +12,8 @@ from floatline.mixed.settling import settled
 from floatline.mixed.work import Work
 from floatline.model.numbers import Number, as_number, show, tidy
 from floatline.model.project import Project
-from floatline.model.results import Reason, Schedule
+from floatline.results.base import Reason
+from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.request import Request
 from floatline.timing.critical_path import critical_path

@@ -8,10 +8,10 @@ from operator import attrgetter
 from floatline.model.dated import DEFAULT_RULES, SPANNING_KINDS
 from floatline.model.numbers import Number, Time
 from floatline.model.project import Project, Task
-from floatline.model.results import Schedule, ScheduledTask
-from floatline.timing.calendars import calendars_of
-from floatline.timing.outline import DATED_FIELDS, bare, without_outline
-from floatline.timing.working_time import moment
+from floatline.network.project_calendars import calendars_of
+from floatline.network.working_time import moment
+from floatline.results.schedule import Schedule, ScheduledTask
+from floatline.timing.summaries import DATED_FIELDS, bare, without_outline
 
 _dated_fields = attrgetter(*DATED_FIELDS)
 _UNDATED = tuple({item.name: item.default for item in fields(Task)}[name] for name in DATED_FIELDS)
@@ -41,7 +41,7 @@ def flatten(project: Project, *, level: bool = True) -> Project:
         return project if project.start is None else _without_dates(project)
     if project.start is None:
         return without_outline(project)
-    from floatline.timing.dated.flat import flat_project
+    from floatline.timing.flat import flat_project
 
     return flat_project(project, level)
 

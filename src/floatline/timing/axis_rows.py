@@ -9,10 +9,10 @@ from typing import Any
 from floatline.model.dated import SPANNING_KINDS
 from floatline.model.numbers import Number
 from floatline.model.project import Project, Task
-from floatline.model.results import ScheduledTask
-from floatline.timing.calendars import calendars_of
-from floatline.timing.outline import Outline
-from floatline.timing.working_time import instant, moment
+from floatline.network.outline import Outline
+from floatline.network.project_calendars import calendars_of
+from floatline.network.working_time import instant, moment
+from floatline.results.schedule import ScheduledTask
 
 
 def dated_rows(project: Project, rows: Sequence[ScheduledTask]) -> tuple[ScheduledTask, ...]:
@@ -61,12 +61,12 @@ def with_followers(project: Project, rows: Sequence[ScheduledTask]) -> tuple[Sch
 
 
 def _date_the_rest(project: Project, rows: dict[str, ScheduledTask]) -> None:
-    from floatline.timing.dated import DatedNetwork
-    from floatline.timing.dated.spans import span_followers
+    from floatline.network.activities import Activities
+    from floatline.timing.spanning import span_followers
 
     if not any(task.actual_finish or task.kind in SPANNING_KINDS for task in project.tasks):
         return
-    network = DatedNetwork(project)
+    network = Activities(project)
     for node in network.driving:
         row = rows.get(node.task.id)
         if row and row.start_date and row.finish_date and not node.under:

@@ -4,13 +4,14 @@ import numpy as np
 
 from floatline.model.numbers import show, tidy
 from floatline.model.project import Project
-from floatline.model.results import Reason, Schedule, ScheduledTask
 from floatline.network.arrays import Arcs, Network, network_of, start_arcs
 from floatline.network.paths import chain_to, longest_paths
 from floatline.network.scale import Scale
+from floatline.results.base import Reason
+from floatline.results.schedule import Schedule, ScheduledTask
 from floatline.runtime.garbage import collector_paused
 from floatline.timing.floats import LoopError, floats_of
-from floatline.timing.telling import lateness_text, time_text
+from floatline.timing.messages import lateness_text, time_text
 
 METHOD = "critical-path"
 

@@ -1,149 +1,159 @@
-"""The forward and backward pass over links without cycles, laid out for millions of tasks.
+"""The forward and backward pass on real dates: each task on its own calendar, by the project's rules."""
 
-The time goes into fetching memory. So task numbers are 32 bits wide, what is read together sits together,
-and NumPy makes the arrays, since it asks the system for large pages and Numba does not. Where the links
-jump about, each pass also asks for its rows some steps ahead.
-"""
-
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from floatline.network.arrays import Arcs
-from floatline.runtime.instructions import AHEAD, prefetch
-from floatline.runtime.kernel import Ints, at_speed, inline_kernel, lean_kernel
+from floatline.network.activities import Activities
+from floatline.network.graph import build_graph, strong_components
+from floatline.network.nodes import LONG_AGO, Node
+from floatline.network.working_time import instant
+from floatline.timing.backward import free_limits, latest, visit_late
+from floatline.timing.forward import visit_early
+from floatline.timing.spanning import span_followers
 
-_EARLY, _LATE = 0, 1
-_WAITING = _LATE  # until the backward pass, that column counts the links not yet followed
-_STEP = 6  # tasks between two stages of looking ahead
+# A cycle that can be met settles in a few sweeps. One that cannot moves on for ever.
+_VISITS_TO_A_CYCLE = 100_000
+_FEWEST_SWEEPS = 30
 
-
-class _Space(NamedTuple):
-    first: NDArray[Any]
-    head: NDArray[Any]
-    lag: Ints
-    order: NDArray[Any]
-    times: Ints
-    free: Ints
+Step = Node | list[Node]
 
 
-def acyclic_times(duration: Ints, links: Arcs, release: Ints, due: Ints) -> tuple[Ints, Ints, Ints] | None:
-    """Early starts, late starts and free floats, or None if the finish-to-start links form a cycle.
+def plan_dates(network: Activities) -> bool:
+    """Give every node its early and late dates. False if a cycle of links never settles.
 
-    The lags, ``release`` and ``due`` may each be empty, for none.
+    Without cycles, the time is linear in tasks and links.
     """
-    size, count = len(duration), len(links.tail)
-    number = np.int32 if max(size, count) < 2**31 - 2 else np.int64
-    space = _Space(
-        first=np.zeros(size + 2, number),
-        head=np.empty(count, number),
-        lag=np.empty_like(links.lag),
-        order=np.zeros(size + 1, number),
-        times=np.zeros((size, 2), np.int64),
-        free=np.empty(size, np.int64),
-    )
-    if len(release):
-        space.times[:, _EARLY] = release
-    if not at_speed(_passes, 5 * (size + count))(duration, links, due, space):
-        return None
-    return space.times[:, _EARLY].copy(), space.times[:, _LATE].copy(), space.free
+    steps = ordered(network.driving)
+    if not (_find_start(network, steps) and _forward(network, steps) and _backward(network, steps)):
+        return False
+    if any(node.as_late for node in network.driving):
+        _postpone(network, steps)
+    if network.convention.shows_actual_start:
+        _hold_late_finishes(network)
+    span_followers(network)
+    return True
 
 
-@lean_kernel
-def _passes(duration: Ints, links: Arcs, due: Ints, space: _Space) -> bool:
-    ordered = _count(links, space)
-    _group(links, space)
-    if not ordered:
-        for head in links.head:
-            space.order[head] += 1
-        for task in range(len(duration)):
-            space.times[task, _WAITING] = space.order[task]
-    reached, finish = _forward(duration, space, ordered)
-    if reached == len(duration):
-        _backward(duration, due, space, finish, ordered)
-    return reached == len(duration)
+def early_dates(network: Activities) -> None:
+    """Give every driving node its earliest dates; a rough guess at them where a cycle never settles."""
+    steps = ordered(network.driving)
+    if not (_find_start(network, steps) and _forward(network, steps)):
+        for node in network.driving:
+            node.early_start = node.early_finish = LONG_AGO
+        _forward(network, [node for step in steps for node in ([step] if isinstance(step, Node) else step)])
 
 
-@lean_kernel
-def _count(links: Arcs, space: _Space) -> bool:
-    """Make room for each task's links. True if each leads to a later task, so that no sorting is needed."""
-    first, ordered = space.first, True
-    for link in range(len(links.tail)):
-        first[links.tail[link] + 2] += 1
-        ordered &= links.tail[link] < links.head[link]
-    for task in range(2, len(first)):
-        first[task] += first[task - 1]
-    return ordered
+def _forward(network: Activities, steps: list[Step]) -> bool:
+    settled = sweep(steps, partial(visit_early, network))
+    finishes = (node.finished or node.early_finish for node in network.driving)
+    network.finish = max(finishes, default=network.start)
+    return settled
 
 
-@lean_kernel
-def _group(links: Arcs, space: _Space) -> None:
-    first, count = space.first, len(links.tail)
-    for link in range(count):
-        if link + 4 * AHEAD < count:
-            prefetch(first, links.tail[link + 4 * AHEAD] + 1)
-            soon = first[links.tail[link + 2 * AHEAD] + 1]
-            prefetch(space.head, soon)
-            if len(space.lag):
-                prefetch(space.lag, soon)
-        at = first[links.tail[link] + 1]
-        first[links.tail[link] + 1], space.head[at] = at + 1, links.head[link]
-        if len(space.lag):
-            space.lag[at] = links.lag[link]
+def _backward(network: Activities, steps: list[Step]) -> bool:
+    target, deadline = network.project.target_finish, network.project.deadline
+    end = network.finish if target is None else instant(target, finish=True)
+    if deadline is not None:
+        end = min(end, max(network.finish, network.calendars.last_instant(deadline)))
+    return sweep(backwards(steps), lambda node: visit_late(network, node, end))
 
 
-@inline_kernel
-def _look_ahead(duration: Ints, space: _Space, position: int, step: int) -> None:
-    # In three stages, since each tells where the next is: a task's rows, its links, and their heads' rows.
-    far, near, next_up = (
-        space.order[position + 3 * step],
-        space.order[position + 2 * step],
-        space.order[position + step],
-    )
-    prefetch(space.first, far)
-    prefetch(duration, far)
-    prefetch(space.times, far)
-    prefetch(space.head, space.first[near])
-    if len(space.lag):
-        prefetch(space.lag, space.first[near])
-    for link in range(space.first[next_up], space.first[next_up + 1]):
-        prefetch(space.times, space.head[link])
+def _find_start(network: Activities, steps: list[Step]) -> bool:
+    """A project scheduled from its finish starts when its first task must."""
+    if network.rules.schedule_from == "start" or network.project.target_finish is None:
+        return True
+    network.finish = instant(network.project.target_finish, finish=True)
+    if not _backward(network, steps):
+        return False
+    starts = (node.late_start for node in network.driving if not node.under and node.started is None)
+    network.start = min(starts, default=network.start)
+    return True
 
 
-@lean_kernel
-def _forward(duration: Ints, space: _Space, ordered: bool) -> tuple[int, int]:
-    # A task is written to the queue in any case, and kept only if it is ready: that spares a branch.
-    times, order, count, done, finish = space.times, space.order, 0, 0, 0
-    for task in range(len(duration)):
-        order[count] = task
-        count += times[task, _WAITING] == 0
-    while done < count:
-        if not ordered and done + 3 * _STEP < count:
-            _look_ahead(duration, space, done, _STEP)
-        task, done = order[done], done + 1
-        end = times[task, _EARLY] + duration[task]
-        finish = max(finish, end)
-        for link in range(space.first[task], space.first[task + 1]):
-            head = space.head[link]
-            times[head, _EARLY] = max(times[head, _EARLY], end + (space.lag[link] if len(space.lag) else 0))
-            times[head, _WAITING] -= 1
-            order[count] = head
-            count += times[head, _WAITING] == 0
-    return count, finish
+def _postpone(network: Activities, steps: list[Step]) -> None:
+    """Move the tasks that are to be as late as possible."""
+    if network.convention.late_takes_total_float:
+        for node in network.driving:
+            if node.as_late and not node.under:
+                node.start_from = max(node.start_from, node.late_start)
+        _forward(network, steps)
+    else:
+        sweep(backwards(steps), partial(_use_free_float, network))
 
 
-@lean_kernel
-def _backward(duration: Ints, due: Ints, space: _Space, finish: int, ordered: bool) -> None:
-    times = space.times
-    for position in range(len(duration) - 1, -1, -1):
-        if not ordered and position >= 3 * _STEP:
-            _look_ahead(duration, space, position, -_STEP)
-            prefetch(space.free, space.order[position - _STEP])
-        task = space.order[position]
-        latest = unmoving = min(finish, due[task]) if len(due) else finish
-        for link in range(space.first[task], space.first[task + 1]):
-            head, lag = space.head[link], space.lag[link] if len(space.lag) else 0
-            latest, unmoving = min(latest, times[head, _LATE] - lag), min(unmoving, times[head, _EARLY] - lag)
-        times[task, _LATE] = latest - duration[task]
-        space.free[task] = unmoving - duration[task] - times[task, _EARLY]
+def _hold_late_finishes(network: Activities) -> None:
+    """Work in progress that waits for no other cannot finish sooner, so neither does its late finish."""
+    for node in network.driving:
+        begun = node.started is not None and node.finished is None
+        if begun and node.late_finish < node.early_finish and all(arc.to_finish for arc in node.incoming):
+            node.shortfall = node.time.between(node.late_finish, node.early_finish)
+            node.late_finish = node.early_finish
+
+
+def _use_free_float(network: Activities, node: Node) -> int:
+    if node.as_late and not node.under and not node.overrides_links:
+        start, finish = free_limits(network, node)
+        finish = min(finish, network.finish)
+        start = min(start, node.start_by)
+        dates = latest(network, node, start, min(finish, node.finish_by))
+        if min(start, dates[0]) > node.early_start:
+            node.early_start = min(start, dates[0])
+            node.early_finish = max(node.early_finish, dates[1] if node.work else node.early_start)
+    return node.early_start
+
+
+def ordered(nodes: list[Node]) -> list[Step]:
+    """Each node after those it waits for. Nodes that wait for each other come as one list."""
+    waiting = {node: len(node.incoming) + len(node.under) for node in nodes}
+    for node in nodes:
+        for arc in node.trailing:
+            waiting[arc.head] += 1
+    ready = [node for node in nodes if not waiting[node]]
+    for node in ready:
+        for follower in _followers(node):
+            waiting[follower] -= 1
+            if not waiting[follower]:
+                ready.append(follower)
+    return [*ready, *_components([node for node in nodes if waiting[node]])]
+
+
+def sweep(steps: Iterable[Step], visit: Callable[[Node], object]) -> bool:
+    """Visit every node, and each cycle until ``visit`` repeats its answers. False if one never does."""
+    for step in steps:
+        if isinstance(step, Node):
+            visit(step)
+            continue
+        before = None
+        for _ in range(max(_FEWEST_SWEEPS, min(1000, _VISITS_TO_A_CYCLE // len(step)))):
+            if before == (before := [visit(node) for node in step]):
+                break
+        else:
+            return False
+    return True
+
+
+def backwards(steps: list[Step]) -> list[Step]:
+    """The order of a backward pass."""
+    return [step if isinstance(step, Node) else step[::-1] for step in reversed(steps)]
+
+
+def _followers(node: Node) -> list[Node]:
+    followers = [arc.head for arc in node.outgoing]
+    if node.above or node.trailing:
+        followers += [*node.above, *(arc.head for arc in node.trailing)]
+    return followers
+
+
+def _components(nodes: list[Node]) -> list[Step]:
+    if not nodes:
+        return []
+    number = {node: k for k, node in enumerate(nodes)}
+    pairs = [(number[node], number[follower]) for node in nodes for follower in _followers(node)]
+    tail, head = np.array(pairs, np.int64).T
+    order, label = strong_components(build_graph(len(nodes), tail, head, head))
+    components: dict[int, list[Node]] = {}
+    for k in order.tolist():
+        components.setdefault(int(label[k]), []).append(nodes[k])
+    return list(components.values())

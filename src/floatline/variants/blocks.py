@@ -13,8 +13,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from floatline.results.options import full_names
 from floatline.runtime.kernel import Flags, Ints
-from floatline.variants.choices import Picks, full_names, split
+from floatline.variants.choices import Picks, split
 from floatline.variants.space import Space
 from floatline.variants.tables import ABSENT, LATE, ORIGIN, Arc, Table
 

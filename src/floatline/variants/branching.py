@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from floatline.network.scale import MAX_TOTAL, NO_LIMIT
 from floatline.runtime.kernel import Flags, Ints, Reals, lean_kernel
-from floatline.variants.experience import CHEAPER, DEARER, learn, promise
+from floatline.variants.pseudo_costs import CHEAPER, DEARER, learn, promise
 from floatline.variants.tables import ABSENT, END, LATE, Events
 
 # Prices are floating point, so a bound must pass a whole limit by this share to count.
@@ -57,7 +57,7 @@ class Tree(NamedTuple):
     merit: Reals  # each row's part in the bound
     live: Places  # arcs that may lie on a path that is too long
     bound: Reals  # at each depth, the bound before its branching
-    experience: Reals
+    pseudo_costs: Reals
 
 
 def arrays_of(events: Events) -> tuple[Layout, Tree]:
@@ -107,7 +107,7 @@ def advance(net: Layout, tree: Tree, nodes: int, first_only: bool) -> None:
         # Until a variant is known, the cap is too high to measure a rise by.
         if state[SIDE] >= 0 and cap < MAX_TOTAL:
             above = depth + 1 if state[SIDE] == CHEAPER else depth
-            learn(tree.experience, tree.split[above], state[SIDE], bound - tree.bound[above])
+            learn(tree.pseudo_costs, tree.split[above], state[SIDE], bound - tree.bound[above])
         if row >= 0:
             depth += 1
             tree.split[depth], tree.bound[depth], state[SIDE] = row, bound, DEARER
@@ -171,7 +171,7 @@ def _examine(net: Layout, tree: Tree) -> tuple[int, float]:
         if not tree.barred[row] and tree.price[row] > spare:
             tree.barred[row] = tree.state[DEPTH]
         elif tree.active[row] and tree.merit[row] > 0:
-            worth = promise(tree.experience, row, gap) * np.sqrt(tree.merit[row])
+            worth = promise(tree.pseudo_costs, row, gap) * np.sqrt(tree.merit[row])
             if worth > most:
                 chosen, most = row, worth
     return chosen, cost + charged

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from floatline.model.errors import InputError, suggestion
 from floatline.model.project import Project
+from floatline.results.options import full_names
 
 # From each choice that arises to its option: {"roof": "prefab"}.
 Picks: TypeAlias = Mapping[str, str]
@@ -62,11 +63,6 @@ def split(option: str) -> tuple[str, str]:
     """``roof/prefab`` as ``("roof", "prefab")``."""
     choice, _, name = option.partition("/")
     return choice, name
-
-
-def full_names(picks: Picks) -> list[str]:
-    """The picked options as tasks name them."""
-    return [f"{choice}/{option}" for choice, option in picks.items()]
 
 
 def performed_tasks(project: Project, picked: Iterable[str]) -> set[str]:

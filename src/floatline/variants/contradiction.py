@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ortools.sat.python import cp_model
 
 from floatline.model.project import Project, Task
-from floatline.model.results import Reason, listing
+from floatline.results.base import Reason, listing
 from floatline.runtime.cpsat import run_cpsat
 from floatline.runtime.search import Search
 from floatline.timing.critical_path import critical_path

@@ -7,8 +7,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from floatline.model.project import Task
-from floatline.model.results import Status
 from floatline.network.scale import NO_LIMIT
+from floatline.results.base import Status
 from floatline.runtime.cpsat import run_cpsat
 from floatline.runtime.search import Search
 from floatline.variants.encoding import encode_presence

@@ -5,10 +5,10 @@ from collections.abc import Collection
 import numpy as np
 
 from floatline.network.scale import MAX_TOTAL, NO_LIMIT
+from floatline.results.options import full_names
 from floatline.runtime.kernel import Flags
 from floatline.runtime.search import Search
 from floatline.variants.branching import CAP, DEPTH, FINISH, LIMIT, SIDE, advance, arrays_of
-from floatline.variants.choices import full_names
 from floatline.variants.space import Point, Space
 from floatline.variants.tables import Events, picks_of
 

@@ -3,10 +3,11 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
-from floatline.model.results import Reason, Schedule, Status
+from floatline.results.base import Reason, Status
+from floatline.results.options import Variant
+from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.variants.choices import Picks
-from floatline.variants.results import Variant
 
 
 class Frontier(NamedTuple):

@@ -5,9 +5,9 @@ from typing import Literal, TypeAlias
 
 from floatline.runtime.search import Search
 from floatline.variants.descent import Descent
+from floatline.variants.pareto_front import ParetoFront
 from floatline.variants.reduction import MOST_CELLS, NoVariantError, Reduction
 from floatline.variants.space import Point, Space, unbeaten
-from floatline.variants.staircase import Staircase
 from floatline.variants.tables import ABSENT, END, LATE, ORIGIN, Events, picks_of
 
 Goal: TypeAlias = Literal["frontier", "finish", "cost"]
@@ -30,13 +30,13 @@ def search_events(events: Events, space: Space, goal: Goal, search: Search) -> t
     """Points that include the frontier or its end of least finish or cost, and whether that is proved."""
     if not all(len(table.cost) for table in events.tables):
         return [], True
-    stairs = Staircase(space)
+    front = ParetoFront(space)
     if (
         goal == "frontier"
         and len(events.tables) >= _MANY_TABLES
-        and _is_easy(stairs, Descent(events, space), search)
+        and _is_easy(front, Descent(events, space), search)
     ):
-        return stairs.points, True
+        return front.points, True
     try:
         if not events.cyclic:
             reduction = Reduction(events, space, _third(search))
@@ -47,43 +47,43 @@ def search_events(events: Events, space: Space, goal: Goal, search: Search) -> t
         descent = Descent(events, space)
         if goal != "frontier":
             return descent.fastest(search) if goal == "finish" else descent.cheapest(search)
-        return _branched(stairs, descent, events, space, search)
+        return _branched(front, descent, events, space, search)
     except NoVariantError:
         return [], True
 
 
-def _is_easy(stairs: Staircase, descent: Descent, search: Search) -> bool:
+def _is_easy(front: ParetoFront, descent: Descent, search: Search) -> bool:
     for _ in range(_FEW_POINTS):
-        if not stairs.settle_one(descent, search, _EASY_NODES):
+        if not front.settle_one(descent, search, _EASY_NODES):
             break
-    return not stairs.unsettled
+    return not front.unsettled
 
 
 def _branched(
-    stairs: Staircase, descent: Descent, events: Events, space: Space, search: Search
+    front: ParetoFront, descent: Descent, events: Events, space: Space, search: Search
 ) -> tuple[list[Point], bool]:
-    stairs.refine(descent, search, ROUGH_NODES)
-    if 3 * stairs.unsettled <= len(stairs.points):
-        stairs.refine(descent, search, _DEEP_NODES)
-    if not stairs.unsettled:
-        return stairs.points, True
+    front.refine(descent, search, ROUGH_NODES)
+    if 3 * front.unsettled <= len(front.points):
+        front.refine(descent, search, _DEEP_NODES)
+    if not front.unsettled:
+        return front.points, True
     swept = _swept(events, space, _third(search), MANY_ROWS) if search.workers == 1 else None
     if swept is None:
-        swept = _on_every_core(stairs, descent, events, space, search.part())
-    return (stairs.points, not stairs.unsettled) if swept is None else (swept, True)
+        swept = _on_every_core(front, descent, events, space, search.part())
+    return (front.points, not front.unsettled) if swept is None else (swept, True)
 
 
 def _on_every_core(
-    stairs: Staircase, descent: Descent, events: Events, space: Space, search: Search
+    front: ParetoFront, descent: Descent, events: Events, space: Space, search: Search
 ) -> list[Point] | None:
     # Neither method can tell beforehand which will end first, so a second core sweeps before it branches too.
     # It stops short of the time limit, as sorting a large table cannot be interrupted.
     sweeping = search.part(0.8 * search.remaining)
 
     def branch(own: Descent) -> None:
-        stairs.refine(own, search, _DEEP_NODES)
-        stairs.refine(own, search)
-        if not stairs.unsettled:
+        front.refine(own, search, _DEEP_NODES)
+        front.refine(own, search)
+        if not front.unsettled:
             sweeping.stop()
 
     def assist(sweeps: bool) -> list[Point] | None:

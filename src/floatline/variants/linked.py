@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 from floatline.model.numbers import Number
 from floatline.model.project import Project
-from floatline.model.results import Reason, Status
+from floatline.results.base import Reason, Status
+from floatline.results.options import Variant, full_names
 from floatline.runtime.search import Search
-from floatline.variants.choices import Picks, full_names, split
+from floatline.variants.choices import Picks, split
 from floatline.variants.descent import Descent
 from floatline.variants.events import events_of
 from floatline.variants.explorer import Frontier, Wanted
 from floatline.variants.frontier import Goal, search_events
 from floatline.variants.listing import each_point
-from floatline.variants.results import Variant
 from floatline.variants.space import Point, Space, unbeaten
 
 if TYPE_CHECKING:

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
+from floatline.results.options import full_names
 from floatline.runtime.search import Search
-from floatline.variants.choices import Picks, full_names, split
+from floatline.variants.choices import Picks, split
 from floatline.variants.space import Point, Space
 
 # Below this many tuples, searching a branch is quicker than asking whether it holds a variant.

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Project
-from floatline.model.results import Reason, Schedule, listing
+from floatline.results.base import Reason, listing
+from floatline.results.options import full_names
+from floatline.results.schedule import Schedule
 from floatline.timing.critical_path import critical_path
-from floatline.timing.telling import time_text
-from floatline.variants.choices import fixed_project, full_names, performed_tasks
+from floatline.timing.messages import time_text
+from floatline.variants.choices import fixed_project, performed_tasks
 from floatline.variants.explorer import Frontier
 
 

@@ -7,16 +7,16 @@ import numpy as np
 
 from floatline.model.numbers import Number, as_number
 from floatline.model.project import Project
-from floatline.model.results import Schedule, ScheduledTask
 from floatline.network.arrays import Arcs, network_of, start_arcs
 from floatline.network.graph import Graph, build_graph
 from floatline.network.paths import chain_to, settle
 from floatline.network.scale import NO_LIMIT, Scale
+from floatline.results.options import Variant, full_names
+from floatline.results.schedule import Schedule, ScheduledTask
 from floatline.runtime.kernel import Flags, Ints, kernel
-from floatline.variants.choices import Picks, full_names, menu_of, split
+from floatline.variants.choices import Picks, menu_of, split
 from floatline.variants.conditions import needless_conditions
 from floatline.variants.pace import Pace
-from floatline.variants.results import Variant
 
 
 class Work(NamedTuple):

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from floatline.results.options import Usage, full_names
 from floatline.runtime.search import Search
-from floatline.variants.choices import Menu, Picks, full_names
+from floatline.variants.choices import Menu, Picks
 from floatline.variants.explorer import Explorer, Wanted
-from floatline.variants.results import Usage
 
 
 def option_usage(menu: Menu, explorer: Explorer, known: Sequence[Picks], search: Search) -> dict[str, Usage]:

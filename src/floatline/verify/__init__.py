@@ -6,9 +6,9 @@ from typing import TypeVar
 from floatline.model.errors import InternalError
 from floatline.model.numbers import Number
 from floatline.model.project import Project
-from floatline.model.results import Schedule
+from floatline.results.schedule import Schedule
+from floatline.results.violation import Violation
 from floatline.verify.rules import violations
-from floatline.verify.violation import Violation
 
 __all__ = ["Violation", "verified", "violations"]
 

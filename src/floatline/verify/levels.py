@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Project
-from floatline.model.results import listing
-from floatline.verify.violation import Violation
+from floatline.results.base import listing
+from floatline.results.violation import Violation
 
 _Steps = dict[str, dict[Number, Number]]
 _Spans = Mapping[str, tuple[Number, Number]]

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
 from floatline.model.project import Project
-from floatline.model.results import listing
-from floatline.verify.violation import Violation
+from floatline.results.base import listing
+from floatline.results.violation import Violation
 
 
 def presence(

@@ -6,10 +6,11 @@ from typing import TypeAlias
 
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Link, Project, Task
-from floatline.model.results import ScheduledTask, listing
+from floatline.results.base import listing
+from floatline.results.schedule import ScheduledTask
+from floatline.results.violation import Violation
 from floatline.verify.levels import resource_violations, stock_violations
 from floatline.verify.presence import presence
-from floatline.verify.violation import Violation
 
 Spans: TypeAlias = Mapping[str, tuple[Number, Number]]
 

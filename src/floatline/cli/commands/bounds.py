@@ -10,9 +10,9 @@ from floatline.cli.reading import reads_project
 from floatline.formats.files import write_atomically
 from floatline.model.errors import InputError
 from floatline.model.project import Project
+from floatline.rcpsp.bounds.registry import BOUNDS
+from floatline.results.bounds import Bounds
 from floatline.solve.bounds import bounds, mps_model
-from floatline.stocks.bounds.registry import BOUNDS
-from floatline.stocks.bounds.result import Bounds
 
 _USUAL = ", ".join(name for name, entry in BOUNDS.items() if entry.by_default)
 _OTHERS = ", ".join(name for name, entry in BOUNDS.items() if not entry.by_default)

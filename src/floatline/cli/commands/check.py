@@ -7,7 +7,8 @@ from floatline.cli.options import deadline_option, level_option
 from floatline.cli.reading import reads_project
 from floatline.formats.schedule_file import read_schedule
 from floatline.model.project import Project
-from floatline.solve.check import Check, check
+from floatline.results.check import Check
+from floatline.solve.check import check
 
 
 @click.command("check")

@@ -13,7 +13,7 @@ from floatline.formats.result_file import write_result
 from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Number
 from floatline.model.project import Project
-from floatline.model.results import Result
+from floatline.results.base import Result
 from floatline.solve.crash import crash
 
 

@@ -6,8 +6,8 @@ from floatline.cli.answering import answers
 from floatline.cli.options import deadline_option, search_options, seed_option
 from floatline.cli.reading import reads_project
 from floatline.model.project import Project
+from floatline.results.funding import Funding
 from floatline.solve.funding import funding
-from floatline.stocks.funding_result import Funding
 
 
 @click.command("funding")

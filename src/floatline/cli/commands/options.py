@@ -11,10 +11,9 @@ from floatline.cli.reading import reads_project
 from floatline.display.text import printable
 from floatline.model.numbers import show
 from floatline.model.project import Project
-from floatline.model.results import to_plain
+from floatline.results.base import to_plain
+from floatline.results.options import Options, Variant, full_names
 from floatline.solve.options import options
-from floatline.variants.choices import full_names
-from floatline.variants.results import Options, Variant
 
 
 @click.command("options")

@@ -6,9 +6,9 @@ from floatline.cli.answering import answers
 from floatline.cli.options import deadline_option, search_options, seed_option, spread_options
 from floatline.cli.reading import reads_project
 from floatline.intervals.fuzzy import DEFAULT_CUTS, MOST_CUTS
-from floatline.intervals.results import Ranges
 from floatline.intervals.sampling import DISTRIBUTIONS
 from floatline.model.project import Project
+from floatline.results.ranges import Ranges
 from floatline.solve.ranges import ranges
 
 

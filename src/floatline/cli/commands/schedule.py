@@ -6,7 +6,7 @@ from floatline.cli.answering import answers
 from floatline.cli.options import budget_option, deadline_option, level_option, search_options, seed_option
 from floatline.cli.reading import reads_project
 from floatline.model.project import Project
-from floatline.model.results import Schedule
+from floatline.results.schedule import Schedule
 from floatline.solve.levelling import METHODS
 from floatline.solve.schedule import schedule
 

@@ -5,10 +5,11 @@ from datetime import date
 from types import SimpleNamespace
 
 from floatline.display.page.section import Section
-from floatline.explain.telling import mend_text
+from floatline.explain.messages import mend_text
 from floatline.model.numbers import Number, Time, show
 from floatline.model.project import Project, Task
-from floatline.model.results import Cell, Reason, table_of
+from floatline.results.base import Reason
+from floatline.results.table import Cell, table_of
 from floatline.solve.report_result import Report, day_text
 
 _MOST_ROWS = 200

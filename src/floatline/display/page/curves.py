@@ -7,11 +7,13 @@ from floatline.display.page.section import Section
 from floatline.display.page.timeline import Timeline, plain
 from floatline.display.text import printable
 from floatline.model.numbers import Number, show
-from floatline.model.results import Schedule, Table, listing
+from floatline.results.base import listing
+from floatline.results.options import Options
+from floatline.results.schedule import Schedule
+from floatline.results.table import Table
 from floatline.solve.report import MOST_PLAN_ROWS
 from floatline.solve.report_result import Report, span_text, time_text
 from floatline.timing.axis import time_on_axis
-from floatline.variants.results import Options
 
 _MOST_PICKS = 6
 

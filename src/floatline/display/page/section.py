@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from floatline.model.results import Table
+from floatline.results.table import Table
 
 _TITLES = {
     "conflict": "The conflict",

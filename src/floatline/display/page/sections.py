@@ -12,7 +12,8 @@ from floatline.display.page.spread import ranges_section
 from floatline.display.page.timeline import Timeline, plain
 from floatline.model.numbers import show
 from floatline.model.project import Project
-from floatline.model.results import Schedule, listing
+from floatline.results.base import listing
+from floatline.results.schedule import Schedule
 from floatline.solve.report_result import Report, why_missing
 
 _QUESTIONS: dict[str, Callable[[Report, Any, Timeline], Section]] = {

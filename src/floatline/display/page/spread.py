@@ -6,9 +6,9 @@ from typing import Any
 from floatline.display.page.section import Section
 from floatline.display.page.timeline import Timeline, plain
 from floatline.display.text import printable
-from floatline.intervals.results import Ranges, Simulation
 from floatline.model.numbers import Number, show
-from floatline.model.results import listing
+from floatline.results.base import listing
+from floatline.results.ranges import Ranges, Simulation
 from floatline.solve.report_result import Report, simulated_text
 
 _WORDS = {"always": "always critical", "possible": "possibly critical", "never": "never critical"}

@@ -12,11 +12,11 @@ from floatline.display.text import printable
 from floatline.model.calendar import DAY
 from floatline.model.numbers import Number
 from floatline.model.project import Project
-from floatline.model.results import Schedule, ScheduledTask
+from floatline.network.project_calendars import calendars_of
+from floatline.network.working_time import instant, moment
+from floatline.results.schedule import Schedule, ScheduledTask
 from floatline.solve.report_result import Report, time_text
 from floatline.timing.axis import date_at, flatten
-from floatline.timing.calendars import calendars_of
-from floatline.timing.working_time import instant, moment
 
 _MOST_SHADED_DAYS = 20_000
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from floatline.formats.files import write_atomically
 from floatline.model.project import Project
-from floatline.model.results import Result
+from floatline.results.base import Result
 
 
 def save_plot(project: Project, result: Result, path: str | os.PathLike[str]) -> list[str]:

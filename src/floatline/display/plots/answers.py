@@ -10,15 +10,15 @@ from floatline.crashing import CrashCurve, CrashFrontier, CrashPlan
 from floatline.display.bars import position
 from floatline.display.plots import style
 from floatline.display.plots.timeline import timeline
-from floatline.intervals.results import Ranges, Simulation
 from floatline.model.numbers import Number, show
 from floatline.model.project import Project
-from floatline.model.results import Result, Schedule
-from floatline.solve.check import Check
-from floatline.stocks.bounds.result import Bounds
-from floatline.stocks.funding_result import Funding
-from floatline.variants.choices import full_names
-from floatline.variants.results import Options
+from floatline.results.base import Result
+from floatline.results.bounds import Bounds
+from floatline.results.check import Check
+from floatline.results.funding import Funding
+from floatline.results.options import Options, full_names
+from floatline.results.ranges import Ranges, Simulation
+from floatline.results.schedule import Schedule
 
 _MOST_RANGES = 60
 _MOST_LABELS = 8

@@ -6,7 +6,7 @@ from floatline.display.bars import Row, overview
 from floatline.display.levels import Level, levels_of
 from floatline.display.plots import style
 from floatline.model.project import Project
-from floatline.model.results import Schedule
+from floatline.results.schedule import Schedule
 
 _MOST_ROWS = 80
 _MOST_LEVELS = 6

@@ -24,8 +24,8 @@ from floatline.model.calendar import (
 )
 from floatline.model.errors import Fault, InputError
 from floatline.model.limits import MAX_NESTING
-from floatline.timing.calendars import days
-from floatline.timing.working_time import WorkingTime
+from floatline.network.project_calendars import days
+from floatline.network.working_time import WorkingTime
 
 
 class CalendarList:

@@ -18,7 +18,7 @@ from floatline.model.dated import ConstraintType
 from floatline.model.errors import Fault, InputError
 from floatline.model.numbers import Number, exact
 from floatline.model.project import LinkType
-from floatline.timing.calendars import minutes
+from floatline.network.project_calendars import minutes
 
 NAMESPACE = "http://schemas.microsoft.com/project"
 LINK_TYPES: tuple[LinkType, ...] = ("FF", "FS", "SF", "SS")

@@ -11,11 +11,12 @@ from floatline.model.calendar import DAY, Calendar
 from floatline.model.dated import SPANNING_KINDS, Assignment, Constraint, ConstraintType, Rules
 from floatline.model.numbers import Number
 from floatline.model.project import Link, Project, Task
-from floatline.model.results import Schedule, listing
-from floatline.timing.calendars import calendars_of, days, minutes
-from floatline.timing.dated import DatedNetwork
-from floatline.timing.dated.forward import visit_early
-from floatline.timing.working_time import instant, moment
+from floatline.network.activities import Activities
+from floatline.network.project_calendars import calendars_of, days, minutes
+from floatline.network.working_time import instant, moment
+from floatline.results.base import listing
+from floatline.results.schedule import Schedule
+from floatline.timing.forward import visit_early
 
 _NEAREST: dict[str, ConstraintType] = {"mandatory_start": "start_on", "mandatory_finish": "finish_on"}
 _FINISH_LIMITS = ("target_finish", "finish_on_or_before", "finish_on")
@@ -257,7 +258,7 @@ class _Export:
 
     def _pinned(self, draft: Project) -> Iterator[Task]:
         """The tasks, with a constraint on each that Microsoft Project's rules would put elsewhere."""
-        network = DatedNetwork(draft)
+        network = Activities(draft)
         for name in network.nodes.keys() & self._dates.keys():
             network.nodes[name].early_start, network.nodes[name].early_finish = self._dates[name]
         for summary in network.driving:

@@ -16,9 +16,9 @@ from floatline.model.dated import Constraint, Rules, StoredDates
 from floatline.model.errors import Fault, InputError
 from floatline.model.numbers import Number
 from floatline.model.project import Link, Project, Task
-from floatline.model.results import listing
+from floatline.network.project_calendars import days, minutes
+from floatline.results.base import listing
 from floatline.runtime.garbage import collector_paused
-from floatline.timing.calendars import days, minutes
 
 # Format codes; 32 more marks an estimate.
 _ELAPSED, _PERCENT = (4, 6, 8, 10, 12, 20), (19, 20)

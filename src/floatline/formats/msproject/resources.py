@@ -10,8 +10,8 @@ from floatline.formats.vendor import Remarks, rounded, unique
 from floatline.model.dated import Assignment
 from floatline.model.numbers import Number
 from floatline.model.project import Resource
-from floatline.timing.calendars import days, minutes
-from floatline.timing.working_time import WorkingTime, instant
+from floatline.network.project_calendars import days, minutes
+from floatline.network.working_time import WorkingTime, instant
 
 _FIXED_DURATION = "1"
 _REMAINING_WORK = "1"

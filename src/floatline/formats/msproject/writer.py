@@ -14,13 +14,14 @@ from floatline.model.calendar import DAY, Calendar, Spans, shift_spans, week_spa
 from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Number, exact_text
 from floatline.model.project import Link, Project, Task
-from floatline.model.results import Schedule, ScheduledTask, listing
+from floatline.network.activities import Activities
+from floatline.network.project_calendars import calendars_of, minutes
+from floatline.network.working_time import instant, moment
+from floatline.results.base import listing
+from floatline.results.schedule import Schedule, ScheduledTask
 from floatline.timing.axis import with_dates
-from floatline.timing.calendars import calendars_of, minutes
-from floatline.timing.dated import DatedNetwork, plan_dates
-from floatline.timing.dated.order import ordered
-from floatline.timing.dated.rows import schedule_of
-from floatline.timing.working_time import instant, moment
+from floatline.timing.dated_schedule import schedule_of
+from floatline.timing.passes import ordered, plan_dates
 
 _log = logging.getLogger("floatline")
 
@@ -38,7 +39,7 @@ def dump(project: Project) -> bytes:
             "write one way of doing the job with 'floatline schedule FILE -o plan.xml'"
         )
     project = _with_start(project)
-    network = DatedNetwork(project)
+    network = Activities(project)
     if not plan_dates(network):
         _refuse_loops(network)
     return dump_schedule(project, schedule_of(network))
@@ -52,7 +53,7 @@ def dump_schedule(project: Project, schedule: Schedule) -> bytes:
         project = _with_start(project)
         schedule = with_dates(project, schedule)
     plan = restated(project, schedule)
-    network = DatedNetwork(plan)
+    network = Activities(plan)
     _refuse_loops(network)
     plan_dates(network)
     for note in plan.notes:
@@ -76,7 +77,7 @@ def _with_start(project: Project) -> Project:
     return replace(project, start=monday)
 
 
-def _refuse_loops(network: DatedNetwork) -> None:
+def _refuse_loops(network: Activities) -> None:
     for step in ordered(network.driving):
         if isinstance(step, list) and (len(step) > 1 or any(arc.tail is step[0] for arc in step[0].incoming)):
             names = listing([node.task.label for node in step])

@@ -18,7 +18,7 @@ from floatline.model.calendar import (
     shift_texts,
 )
 from floatline.model.limits import MAX_NESTING
-from floatline.model.results import listing
+from floatline.results.base import listing
 
 _DAY_ZERO = date(1899, 12, 30)
 _UNSTATED_WEEK = (Workdays("mon-fri", ("08:00-16:00",)),)

@@ -9,9 +9,11 @@ from floatline.formats.source import Source
 from floatline.formats.vendor import Remarks
 from floatline.model.dated import Constraint, ConstraintType
 from floatline.model.project import Link, Project
-from floatline.timing.calendars import minutes
-from floatline.timing.dated import DatedNetwork, Node, plan_dates
-from floatline.timing.working_time import moment
+from floatline.network.activities import Activities
+from floatline.network.nodes import Node
+from floatline.network.project_calendars import minutes
+from floatline.network.working_time import moment
+from floatline.timing.passes import plan_dates
 
 # Each round carries dates across one more link between projects.
 _MOST_ROUNDS = 20
@@ -54,7 +56,7 @@ _MISSING = "Links to activities that the file does not hold are ignored, apart f
 
 
 def _round(projects: dict[str, Project], old: _Limits, links: list[Row], owners: dict[str, Row]) -> _Limits:
-    networks = {key: DatedNetwork(_limited(project, old.get(key, {}))) for key, project in projects.items()}
+    networks = {key: Activities(_limited(project, old.get(key, {}))) for key, project in projects.items()}
     if not all(plan_dates(network) for network in networks.values()):
         return {}
     limits: _Limits = {}
@@ -69,7 +71,7 @@ def _round(projects: dict[str, Project], old: _Limits, links: list[Row], owners:
     return limits
 
 
-def _link_limits(network: DatedNetwork, row: Row, before: Node, after: Node) -> list[list[Constraint]]:
+def _link_limits(network: Activities, row: Row, before: Node, after: Node) -> list[list[Constraint]]:
     """What one link means for its predecessor's late dates, and for its successor's early dates."""
     kind, lag = coded(row, "pred_type", LINK_TYPES), minutes(row.number("lag_hr_cnt"), 60)
     time = before.time

@@ -17,8 +17,8 @@ from floatline.model.dated import StoredDates, TaskKind, WbsNode
 from floatline.model.errors import Fault, InputError
 from floatline.model.numbers import Number
 from floatline.model.project import Link, Project, Task
-from floatline.model.results import listing
-from floatline.timing.calendars import days, minutes
+from floatline.network.project_calendars import days, minutes
+from floatline.results.base import listing
 
 T = TypeVar("T")
 

@@ -7,7 +7,7 @@ from floatline.formats.p6.tables import Row, Tables
 from floatline.formats.source import Source
 from floatline.model.errors import InputError, suggestion
 from floatline.model.project import Project
-from floatline.model.results import listing
+from floatline.results.base import listing
 from floatline.runtime.garbage import collector_paused
 
 

@@ -11,7 +11,7 @@ from floatline.formats.vendor import Remarks, rounded, unique
 from floatline.model.dated import Assignment
 from floatline.model.numbers import Number, total
 from floatline.model.project import Resource
-from floatline.timing.calendars import days, minutes
+from floatline.network.project_calendars import days, minutes
 
 _COSTS = ("act_reg_cost", "act_ot_cost", "act_cost", "remain_cost")
 

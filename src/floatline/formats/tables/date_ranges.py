@@ -11,7 +11,7 @@ from floatline.formats.tables.table import Table
 from floatline.formats.tables.vocabulary import DURATIONS, MILESTONES, NOTHING, fold
 from floatline.model.calendar import DAY, Calendar
 from floatline.model.project import Link, Task
-from floatline.timing.working_time import WorkingTime, instant
+from floatline.network.working_time import WorkingTime, instant
 
 _SAMPLE = 20
 

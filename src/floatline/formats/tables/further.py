@@ -13,7 +13,7 @@ from floatline.formats.tables.vocabulary import NOTHING, by_word, fold
 from floatline.model.errors import suggestion
 from floatline.model.numbers import Number, exact
 from floatline.model.project import Change, Choice, Resource, Stock
-from floatline.model.results import listing
+from floatline.results.base import listing
 
 _SETTINGS = by_word(
     {

@@ -12,7 +12,7 @@ from floatline.formats.tables.links import LINK_ROLES
 from floatline.formats.tables.notation import brief
 from floatline.formats.tables.table import Table
 from floatline.formats.tables.vocabulary import NO_TASK, NOTHING, TOTALS, fold
-from floatline.model.results import listing
+from floatline.results.base import listing
 
 # Enough cells to tell what a column of links refers to.
 _SAMPLE = 2000

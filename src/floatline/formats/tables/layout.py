@@ -17,7 +17,8 @@ from floatline.model.calendar import OFFICE_HOURS, STANDARD
 from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Time, exact_text
 from floatline.model.project import Link, Project, Task
-from floatline.model.results import Cell, Table, listing
+from floatline.results.base import listing
+from floatline.results.table import Cell, Table
 
 _HELD = {
     Project: {

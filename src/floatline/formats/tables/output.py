@@ -11,7 +11,7 @@ from typing import Any
 
 from floatline.formats.tables.escaping import inert
 from floatline.model.errors import UnsupportedError
-from floatline.model.results import Cell, Table
+from floatline.results.table import Cell, Table
 
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_LETTERS = 1_048_576, 16_384, 32_767
 _FIRST_EXCEL_YEAR = 1901

@@ -15,7 +15,7 @@ from floatline.formats.tables.subheader import join_subheader
 from floatline.formats.tables.table import Reading, Table
 from floatline.formats.tables.vocabulary import DURATIONS, RESULT_COLUMNS, fold
 from floatline.model.errors import Fault, InputError, suggestion
-from floatline.model.results import listing
+from floatline.results.base import listing
 
 
 def survey(sheets: Sequence[Sheet], options: ReadOptions, separator: str, is_extra: bool = False) -> Reading:

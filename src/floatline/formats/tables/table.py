@@ -16,7 +16,7 @@ from floatline.formats.tables.notation import Notation, Span, brief
 from floatline.formats.tables.vocabulary import NOTHING, RESULT_COLUMNS, fold
 from floatline.model.errors import Fault
 from floatline.model.numbers import Time
-from floatline.model.results import listing
+from floatline.results.base import listing
 
 Value = TypeVar("Value")
 

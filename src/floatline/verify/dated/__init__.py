@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 from floatline.model.numbers import show, total
 from floatline.model.project import Project
-from floatline.model.results import Schedule
+from floatline.results.schedule import Schedule
+from floatline.results.violation import Violation
 from floatline.verify.dated.links import link_violations
 from floatline.verify.dated.plan import Plan, shown
 from floatline.verify.dated.tasks import task_violations
-from floatline.verify.violation import Violation
 
 __all__ = ["date_mismatches", "dated_violations"]
 

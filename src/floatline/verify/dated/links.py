@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from floatline.model.project import Link, Task
+from floatline.results.violation import Violation
 from floatline.verify.dated.clock import Clock, minute_of
 from floatline.verify.dated.plan import Plan, hours
-from floatline.verify.violation import Violation
 
 
 def link_violations(plan: Plan) -> Iterator[Violation]:

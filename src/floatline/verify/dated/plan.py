@@ -6,7 +6,7 @@ from floatline.model.calendar import DAY, Calendar, Workdays
 from floatline.model.dated import SPANNING_KINDS
 from floatline.model.numbers import Time, show
 from floatline.model.project import Project, Task
-from floatline.model.results import Schedule
+from floatline.results.schedule import Schedule
 from floatline.verify.dated.clock import Clock, minute_of
 
 FIXED = {"mandatory_start", "mandatory_finish", "manual_start", "manual_finish"}

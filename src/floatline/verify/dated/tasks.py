@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from floatline.model.project import Task
+from floatline.results.violation import Violation
 from floatline.verify.dated.clock import Clock, minute_of
 from floatline.verify.dated.plan import FIXED, Plan, hours, shown
-from floatline.verify.violation import Violation
 
 # The kind of rule, and what the task does wrong.
 _Faults = Iterator[tuple[str, str]]

@@ -1,0 +1,1 @@
+"""The CP-SAT model. Its modules load OR-Tools, so import them only on use."""

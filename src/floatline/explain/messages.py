@@ -1,0 +1,174 @@
+"""Puts a conflict and its mends into a planner's words."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from floatline.explain.conflict import Conflict
+from floatline.explain.repairs import Repair, Repairs
+from floatline.explain.rules import LIMITS, Atom, Rulebook
+from floatline.explain.words import Words, size
+from floatline.model.numbers import Number, as_number, show
+from floatline.model.project import Task
+from floatline.results.base import Mend, Reason, Rule, listing
+
+_MOST_CLAIMS_TOLD = 5
+_MOST_RULES_IN_A_SENTENCE = 6
+_MOST_RULES_IN_A_LIST = 40
+_CUT_SHORT = "The search for the conflict was cut short, so fewer rules may be enough."
+
+
+class Messages:
+    """Writes the reason for one impossible question."""
+
+    def __init__(self, book: Rulebook, words: Words) -> None:
+        self.book, self.project, self.words = book, book.project, words
+
+    def reason(self, conflict: Conflict, repairs: Repairs) -> Reason:
+        """The whole reason: the rules, how sure it is that none can be spared, and the mends."""
+        claims: dict[Atom, list[Task]] = defaultdict(list)
+        for atom in conflict.atoms:
+            if atom.task >= 0:
+                claims[Atom(atom.kind, atom.at)].append(self.project.tasks[atom.task])
+        rules = tuple(self._rule(atom, claims[atom]) for atom in conflict.atoms if atom.task < 0)
+        named = {name for rule in rules for name in rule.tasks}
+        tasks = tuple(task.id for task in self.project.tasks if task.id in named)
+        mends = tuple(map(self._mend, repairs.found))
+        opening, texts = self._opening(rules), self._told(rules, _MOST_RULES_IN_A_SENTENCE)
+        closing = [*([] if conflict.minimal else [_CUT_SHORT]), mend_text(mends, repairs.complete)]
+        text = " ".join([opening, f"{'; '.join(texts)}.", *closing])
+        lines = (opening, *(f"  - {rule}" for rule in self._told(rules, _MOST_RULES_IN_A_LIST)), *closing)
+        return Reason(text, tasks, rules, conflict.minimal, mends, lines)
+
+    def _opening(self, rules: Sequence[Rule]) -> str:
+        choices = ["options"] * self.project.has_options + ["alternatives"] * self.project.has_alternatives
+        whichever = f", whichever {' and '.join(choices)} are chosen" if choices else ""
+        return f"{'This rule cannot hold' if len(rules) == 1 else 'These rules cannot all hold'}{whichever}:"
+
+    def _told(self, rules: Sequence[Rule], most: int) -> list[str]:
+        texts = [rule.text for rule in rules]
+        if len(rules) > most:
+            limits = [rule for rule in rules if rule.kind in LIMITS][: most - 1]
+            rest = [rule for rule in rules if rule not in limits]
+            names = list(dict.fromkeys(self.words.task(name) for rule in rest for name in rule.tasks))
+            more = f"{len(rest):,} {'more ' * bool(limits)}rules on {listing(names, 6)}"
+            texts = [*(rule.text for rule in limits), more]
+        return texts
+
+    def _rule(self, atom: Atom, claimants: list[Task]) -> Rule:
+        is_limit = atom.kind in LIMITS
+        tasks = tuple(task.id for task in claimants) if is_limit else tuple(self.book.tasks_of(atom))
+        text = self._limit_text(atom, claimants) if is_limit else self._timing_text(atom)
+        return Rule(atom.kind, text, tasks, self._subject(atom))
+
+    def _subject(self, atom: Atom) -> str | None:
+        if atom.kind in ("capacity", "min", "max"):
+            return (self.project.resources if atom.kind == "capacity" else self.project.stocks)[atom.at].id
+        if atom.kind in ("link", "max_lag", "any"):
+            link = self.project.links[atom.at]
+            return link.any if atom.kind == "any" else link.type
+        return None
+
+    def _limit_text(self, atom: Atom, tasks: list[Task]) -> str:
+        project, words = self.project, self.words
+        if atom.kind == "deadline":
+            names = listing([task.label for task in tasks])
+            names += f", which lasts {self._length(tasks[0])}," if len(tasks) == 1 else ""
+            return f"{names} must finish by the deadline, {words.time(project.deadline, True)}"
+        if atom.kind == "budget":
+            claims = _claims(tasks, [task.cost for task in tasks], "cost")
+            crashing = " before crashing" * (self.book.crash and any(task.crash for task in tasks))
+            return f"the budget is {show(self.book.budget or 0)}{claims}{crashing}"
+        if atom.kind == "capacity":
+            crew = project.resources[atom.at]
+            claims = _claims(tasks, [task.uses[crew.id] for task in tasks], "need")
+            return f"{crew.name or crew.id} has a capacity of {show(crew.capacity)}{claims}"
+        stock = project.stocks[atom.at]
+        if atom.kind == "min":
+            limit = f"fall below {show(stock.min)}"
+            claims = _claims(tasks, [task.consumes[stock.id] for task in tasks], "take")
+        else:
+            limit = f"rise above {show(stock.max or 0)}"
+            claims = _claims(tasks, [task.produces[stock.id] for task in tasks], "deliver")
+        if not (stock.min <= stock.initial if atom.kind == "min" else stock.initial <= (stock.max or 0)):
+            limit += f" (so some must {'come in' if atom.kind == 'min' else 'go out'} at the very start)"
+        changes = [
+            f"{'gains' if change.amount > 0 else 'loses'} {show(size(change.amount))} "
+            f"at {words.time(change.at)}"
+            for change in stock.changes
+        ]
+        facts = [f"opens at {show(stock.initial)}", *(changes if len(changes) < 4 else ["has dated changes"])]
+        return f"{stock.name or stock.id} {listing([*facts, f'may not {limit}'])}{claims}"
+
+    def _length(self, task: Task) -> str:
+        if self.book.crash and task.crash:
+            return f"at least {self.words.days(task.crash[-1].duration)}"
+        return self.words.days(task.duration)
+
+    def _timing_text(self, atom: Atom) -> str:
+        words = self.words
+        if atom.kind in ("link", "max_lag"):
+            link = self.project.links[atom.at]
+            return words.link(link, atom.kind == "max_lag") + (", if it uses that" if link.any else "")
+        if atom.kind == "any":
+            links = [self.project.links[at] for at in self.book.groups[atom.at]]
+            names = dict.fromkeys(words.task(link.predecessor) for link in links)
+            return f"{words.task(links[0].successor)} waits for {' or '.join(names)}"
+        task = self.project.tasks[atom.at]
+        if atom.kind == "not_before":
+            return f"{task.label} may not start before {words.time(task.not_before)}"
+        if atom.kind == "not_after":
+            return f"{task.label} must finish by {words.time(task.not_after, True)}"
+        return f"{task.option} can be picked only if a predecessor of {task.label} is performed"
+
+    def _mend(self, repair: Repair) -> Mend:
+        atom, amount, least = repair
+        tasks = tuple(self.book.tasks_of(atom))
+        return Mend(atom.kind, self._mend_text(atom, amount), amount, least, tasks, self._subject(atom))
+
+    def _mend_text(self, atom: Atom, amount: Number) -> str:
+        project, words, by = self.project, self.words, show(amount)
+        if atom.kind == "deadline":
+            until = words.date(as_number(project.deadline or 0) + amount, True)
+            return f"allow {words.days(amount, 'more')}{until and f' (until {until})'}"
+        if atom.kind == "budget":
+            return f"raise the budget by {by}"
+        if atom.kind == "capacity":
+            crew = project.resources[atom.at]
+            return f"raise the capacity of {crew.name or crew.id} by {by}"
+        if atom.kind in ("min", "max"):
+            stock = project.stocks[atom.at]
+            if stock.max is None:
+                return f"open {stock.name or stock.id} with {by} more"
+            change = "lower the minimum" if atom.kind == "min" else "raise the maximum"
+            return f"{change} of {stock.name or stock.id} by {by}"
+        *before, task = map(words.task, self.book.tasks_of(atom))
+        days, link = words.days(amount), f"from {' or '.join(before) or task} to {task}"
+        return {
+            "not_before": f"let {task} start {days} sooner",
+            "not_after": f"let {task} finish {days} later",
+            "condition": f"make {task} unconditional",
+            "max_lag": f"lengthen the maximum lag {link} by {days}",
+        }.get(atom.kind, f"shorten the lag {link} by {days}")
+
+
+def mend_text(mends: Sequence[Mend], complete: bool) -> str:
+    """One sentence on the mends. Changes to single links are offered only where no limit or date will do."""
+    if not mends:
+        if complete:
+            return "No change to one rule mends it, as there are further conflicts."
+        return "No change to one rule that mends it was found in the time."
+    offered = [mend for mend in mends if mend.kind not in ("link", "any")] or mends
+    texts = [mend.text + ("" if mend.least else " (less may do)") for mend in offered]
+    return f"To mend it, {', or '.join(texts)}."
+
+
+def _claims(tasks: Sequence[Task], amounts: Sequence[Number], verb: str) -> str:
+    if not tasks:
+        return ""
+    if len(tasks) > _MOST_CLAIMS_TOLD:
+        names = listing([task.label for task in tasks], _MOST_CLAIMS_TOLD)
+        if verb == "need":
+            return f", which {names} share"
+        rivals = ", counting every option" * any(task.option for task in tasks)
+        return f", while {names} {verb} {show(sum(amounts))} in all{rivals}"
+    return f", while {listing([f'{task.label} {verb}s {show(n)}' for task, n in zip(tasks, amounts)])}"

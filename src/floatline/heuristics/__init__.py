@@ -1,1 +1,0 @@
-"""Good schedules quickly, without proof: list scheduling and a population search built on it."""

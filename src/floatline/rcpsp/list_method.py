@@ -1,0 +1,24 @@
+"""The ``list`` method: a few priority rules, each followed by forward-backward improvement."""
+
+from floatline.network.problem import Outcome, Problem
+from floatline.rcpsp.genetic import GeneticAlgorithm
+from floatline.rcpsp.preprocessing import preprocess
+from floatline.runtime.search import Search
+
+METHOD = "list"
+_LISTS = 3
+_MOST_TRIES = 300
+
+
+def solve(problem: Problem, search: Search) -> Outcome:
+    """A quick first answer. Where maximum lags or stocks are tight it may find none."""
+    incumbent, _, times = preprocess(problem, search, METHOD)
+    if times is not None:
+        genetic = GeneticAlgorithm(incumbent, times, search.seed)
+        genetic.step(METHOD)
+        while not incumbent.search.expired and genetic.children < (
+            _LISTS if genetic.is_valid else _MOST_TRIES
+        ):
+            genetic.step(METHOD)
+            incumbent.report()
+    return incumbent.outcome()

@@ -1,0 +1,209 @@
+"""The ``auto`` method: special cases first, then a portfolio of searches that share an incumbent.
+
+The genetic algorithm finds short schedules; branch and bound and CP-SAT also prove. One worker alternates
+by counted work and never by the clock, so a seed repeats a run.
+"""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+
+from floatline.model.errors import UnsupportedError
+from floatline.network.loads import Loads
+from floatline.network.problem import Outcome, Problem
+from floatline.rcpsp.branch_and_bound.driver import MOST_TASKS, SLICE, Tree
+from floatline.rcpsp.branch_and_bound.tree import explore
+from floatline.rcpsp.genetic import GeneticAlgorithm, evolve
+from floatline.rcpsp.incumbent import Incumbent
+from floatline.rcpsp.preprocessing import preprocess
+from floatline.rcpsp.special import solve_special
+from floatline.runtime.kernel import Ints, is_loaded, is_ready
+from floatline.runtime.search import Search
+from floatline.timing.floats import Floats
+
+_SMALL = 25  # tasks: CP-SAT settles these in less time than Numba takes to load
+_SMALL_EFFORT = 0.1  # in CP-SAT's deterministic seconds
+_MOST_FOR_CP = 400
+_TASKS_A_SECOND = 500  # with less time left, CP-SAT would overrun it while reading the model
+_MOST_POPULATIONS = 8
+_HEAD_START = 3.0  # seconds that CP-SAT gets before a first compilation
+_WARM_UP = 8 * SLICE  # work before the other cores join in; most projects are settled by then
+_WORK_PER_EFFORT = 300 * SLICE  # about one of CP-SAT's deterministic seconds
+_STUCK_WORK = 100 * SLICE
+_LEAST_SHARE = 0.05
+
+
+class _Interleaved:
+    """Interleaves the genetic algorithm and branch and bound on one core, by the optimality gap."""
+
+    def __init__(self, incumbent: Incumbent, loads: Loads, times: Floats) -> None:
+        self._incumbent, self._size = incumbent, len(incumbent.problem.duration)
+        self.genetic = GeneticAlgorithm(incumbent, times, incumbent.search.seed, compiled=True)
+        self._tree = Tree(incumbent, loads, compiled=True) if self._size <= MOST_TASKS else None
+        self._improved_at = 0
+
+    @property
+    def _work(self) -> int:
+        return self.genetic.work + (self._tree.work if self._tree else 0)
+
+    def run(self, work: float) -> None:
+        """Search for about this many more steps, or until the incumbent's search ends."""
+        incumbent, genetic, until = self._incumbent, self.genetic, self._work + work
+        while self._work < until and not incumbent.search.expired:
+            if self._tree and self._tree.alive and genetic.work > self._share() * self._work:
+                self._tree.step()
+            else:
+                finish = incumbent.finish
+                genetic.step()
+                self._improved_at = genetic.work if incumbent.finish < finish else self._improved_at
+            incumbent.report()
+
+    def distances(self) -> Ints | None:
+        """What the tree has deduced so far about every shorter schedule."""
+        return self._tree.root_distances() if self._tree else None
+
+    def _share(self) -> float:
+        # The population leads while it improves, and where the gap is too wide for a proof to be likely.
+        incumbent, genetic = self._incumbent, self.genetic
+        if not genetic.is_valid:
+            return min(0.5, max(_LEAST_SHARE, self._size / 2000))
+        if genetic.best > incumbent.finish:
+            return 2 * _LEAST_SHARE
+        width = self._size * (incumbent.finish - incumbent.bound) / incumbent.finish
+        share = min(1 - _LEAST_SHARE, max(2 * _LEAST_SHARE, (self._size - 30) / 60 * min(1, width / 4)))
+        return max(share, 0.5) if genetic.work < 3 * self._improved_at else share
+
+
+def solve(problem: Problem, search: Search) -> Outcome:
+    """The best schedule that the methods find together."""
+    if special := solve_special(problem, search):
+        return special
+    incumbent, loads, times = preprocess(problem, search, "critical-path")
+    if times is not None:
+        _without_compiling(incumbent, loads, times)
+        if not incumbent.search.expired:
+            interleaved = _Interleaved(incumbent, loads, times)
+            interleaved.run(_WARM_UP)
+            if search.workers == 1:
+                _in_rounds(incumbent, loads, interleaved)
+            elif not incumbent.search.expired:
+                _side_by_side(incumbent, loads, times, interleaved)
+            interleaved.genetic.tidy()
+    return incumbent.outcome()
+
+
+def _without_compiling(incumbent: Incumbent, loads: Loads, times: Floats) -> None:
+    search, size = incumbent.search, len(incumbent.problem.duration)
+    # What is in the cache may steer the search only where threads make it unrepeatable anyway.
+    shared = search.workers > 1
+    if shared and is_loaded(explore):
+        return
+    if shared and size <= _MOST_FOR_CP and not (is_ready(explore) and is_ready(evolve)):
+        seconds, effort = min(_HEAD_START, search.remaining / 2), math.inf
+    elif size <= _SMALL:
+        seconds, effort = None, _SMALL_EFFORT
+    else:
+        return
+    genetic = GeneticAlgorithm(incumbent, times, search.seed)
+    genetic.step("list")
+    _cp(incumbent, loads, search.part(seconds), effort, meanwhile=incumbent.report)
+    genetic.tidy()
+
+
+def _in_rounds(incumbent: Incumbent, loads: Loads, interleaved: _Interleaved) -> None:
+    work = 4 * _WARM_UP
+    while not incumbent.search.expired:
+        interleaved.run(work)
+        if len(incumbent.problem.duration) <= _MOST_FOR_CP or _needs_rescue(incumbent):
+            _cp(
+                incumbent,
+                loads,
+                incumbent.search,
+                work / _WORK_PER_EFFORT / 2,
+                interleaved.distances(),
+                incumbent.report,
+            )
+        work *= 2
+
+
+def _side_by_side(incumbent: Incumbent, loads: Loads, times: Floats, interleaved: _Interleaved) -> None:
+    others = incumbent.search.workers - 1
+    lanes = [partial(_cp_lane, incumbent, loads, others, interleaved.distances())]
+    if len(incumbent.problem.duration) > _MOST_FOR_CP:
+        numbers = range(1, min(others, _MOST_POPULATIONS) + 1)
+        lanes = [partial(_genetic_lane, incumbent, loads, times, number) for number in numbers]
+    with ThreadPoolExecutor(len(lanes)) as pool:
+        running = [pool.submit(lane) for lane in lanes]
+        try:
+            interleaved.run(math.inf)
+        finally:
+            incumbent.search.stop()
+    for lane in running:
+        lane.result()
+
+
+def _genetic_lane(incumbent: Incumbent, loads: Loads, times: Floats, number: int) -> None:
+    genetic = GeneticAlgorithm(incumbent, times, incumbent.search.seed + number, compiled=True)
+    rescues = number == 1
+    while not incumbent.search.expired:
+        genetic.step()
+        if rescues and genetic.work > _STUCK_WORK and _needs_rescue(incumbent):
+            rescues = False
+            _any_schedule(incumbent, loads)
+
+
+def _needs_rescue(incumbent: Incumbent) -> bool:
+    size = len(incumbent.problem.duration)
+    return incumbent.start is None and size <= _TASKS_A_SECOND * incumbent.search.remaining
+
+
+def _any_schedule(incumbent: Incumbent, loads: Loads) -> None:
+    """Where lists lead nowhere, CP-SAT may find a first schedule, or prove that there is none."""
+    search = incumbent.search.part(workers=1)
+
+    def watch() -> None:
+        if incumbent.start is not None:
+            search.stop()
+
+    _cp(incumbent, loads, search, math.inf, meanwhile=watch)
+
+
+def _cp_lane(incumbent: Incumbent, loads: Loads, workers: int, distance: Ints | None) -> None:
+    usable = True
+    while usable and not incumbent.search.expired:
+        search = incumbent.search.part(workers=workers)
+        usable = _cp(incumbent, loads, search, math.inf, distance, _restarter(incumbent, search))
+
+
+def _restarter(incumbent: Incumbent, search: Search) -> Callable[[], None]:
+    # A running CP-SAT cannot be told of a shorter schedule, and a restart forgets what it has learned.
+    # So restart once it has been behind for as long as it had run before.
+    given = incumbent.finish
+
+    def watch() -> None:
+        if incumbent.method == "cp":
+            search.time_limit = math.inf
+        elif incumbent.finish < given and math.isinf(search.time_limit):
+            search.time_limit = 2 * search.elapsed + 0.2
+
+    return watch
+
+
+def _cp(
+    incumbent: Incumbent,
+    loads: Loads,
+    search: Search,
+    effort: float,
+    distance: Ints | None = None,
+    meanwhile: Callable[[], None] | None = None,
+) -> bool:
+    """False if the numbers are too large for CP-SAT, which leaves the work to the other searches."""
+    with suppress(UnsupportedError):
+        if not search.expired:
+            from floatline.rcpsp.cp import improve
+
+            improve(incumbent, loads, search, effort, distance, meanwhile)
+        return True
+    return False

@@ -1,0 +1,1 @@
+"""Serial schedule generation: from a list of activities to a schedule."""

@@ -1,0 +1,99 @@
+"""The types of every answer and of its parts, for annotations and ``isinstance``."""
+
+from typing import TYPE_CHECKING
+
+from floatline.model.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from floatline.crashing.curve import CrashCurve, CurveCorner
+    from floatline.crashing.frontier import CrashFrontier, FrontierCorner, LocusPoint
+    from floatline.crashing.plan import CrashPlan
+    from floatline.crashing.proof import LinkFlow, Proof
+    from floatline.crashing.spending import Shortened
+    from floatline.results.base import Mend, Reason, Result, Rule, Status
+    from floatline.results.bounds import Bounds
+    from floatline.results.check import Check, Difference
+    from floatline.results.funding import Funding, FundingPoint, LowPoint
+    from floatline.results.options import Options, Variant
+    from floatline.results.ranges import (
+        FloatExtremes,
+        HistogramBar,
+        InnerRanges,
+        Ranges,
+        Scenario,
+        Simulation,
+        TaskRanges,
+    )
+    from floatline.results.schedule import Alternative, Cause, Schedule, ScheduledTask, Why
+    from floatline.results.table import Table
+    from floatline.results.violation import Violation
+    from floatline.solve.report_result import Report
+
+__all__ = [
+    "Alternative",
+    "Bounds",
+    "Cause",
+    "Check",
+    "CrashCurve",
+    "CrashFrontier",
+    "CrashPlan",
+    "CurveCorner",
+    "Difference",
+    "FloatExtremes",
+    "FrontierCorner",
+    "Funding",
+    "FundingPoint",
+    "HistogramBar",
+    "InnerRanges",
+    "LinkFlow",
+    "LocusPoint",
+    "LowPoint",
+    "Mend",
+    "Options",
+    "Proof",
+    "Ranges",
+    "Reason",
+    "Report",
+    "Result",
+    "Rule",
+    "Scenario",
+    "Schedule",
+    "ScheduledTask",
+    "Shortened",
+    "Simulation",
+    "Status",
+    "Table",
+    "TaskRanges",
+    "Variant",
+    "Violation",
+    "Why",
+]
+
+_HOMES = {
+    "crashing.curve": ["CrashCurve", "CurveCorner"],
+    "crashing.frontier": ["CrashFrontier", "FrontierCorner", "LocusPoint"],
+    "crashing.plan": ["CrashPlan"],
+    "crashing.proof": ["LinkFlow", "Proof"],
+    "crashing.spending": ["Shortened"],
+    "results.base": ["Mend", "Reason", "Result", "Rule", "Status"],
+    "results.table": ["Table"],
+    "results.bounds": ["Bounds"],
+    "results.funding": ["Funding", "FundingPoint", "LowPoint"],
+    "results.options": ["Options", "Variant"],
+    "results.ranges": [
+        "FloatExtremes",
+        "HistogramBar",
+        "InnerRanges",
+        "Ranges",
+        "Scenario",
+        "Simulation",
+        "TaskRanges",
+    ],
+    "results.schedule": ["Alternative", "Cause", "Schedule", "ScheduledTask", "Why"],
+    "results.check": ["Check", "Difference"],
+    "solve.report_result": ["Report"],
+    "results.violation": ["Violation"],
+}
+
+if not TYPE_CHECKING:
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES, __all__)

@@ -1,0 +1,149 @@
+"""What every answer has in common."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from datetime import date
+from fractions import Fraction
+from functools import cache
+from typing import Any, Literal, TypeAlias
+
+from floatline.model.numbers import Number
+from floatline.results.table import Table
+
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+RuleKind: TypeAlias = Literal[
+    "deadline",
+    "budget",
+    "capacity",
+    "min",
+    "max",
+    "not_before",
+    "not_after",
+    "link",
+    "max_lag",
+    "any",
+    "condition",
+]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """One rule of a conflict. A limit counts only as far as it binds these ``tasks``.
+
+    ``subject`` is the id of the resource or stock, the type of the link, or the either-or label.
+    """
+
+    kind: RuleKind
+    text: str
+    tasks: tuple[str, ...]
+    subject: str | None = None
+
+
+@dataclass(frozen=True)
+class Mend:
+    """Easing one rule by ``amount`` makes the whole project possible. With ``least``, no less would."""
+
+    kind: RuleKind
+    text: str
+    amount: Number
+    least: bool
+    tasks: tuple[str, ...]
+    subject: str | None = None
+
+
+@dataclass(frozen=True)
+class Reason:
+    """Why a project is impossible: a sentence, and a small set of tasks that conflict.
+
+    ``rules`` cannot all hold. If they are ``minimal``, it is proved that any one fewer can.
+    """
+
+    text: str
+    tasks: tuple[str, ...]
+    rules: tuple[Rule, ...] | None = None
+    minimal: bool | None = None
+    mends: tuple[Mend, ...] | None = None
+    _lines: tuple[str, ...] = field(default=(), repr=False, compare=False, metadata={"json": False})
+
+    def summary(self, opening: str) -> list[str]:
+        """The text after an opening sentence, with a line for each rule where it lists them."""
+        first, *others = self._lines or [self.text]
+        return [f"{opening} {first}", *others]
+
+    def framed(self, before: str = "", after: str = "") -> "Reason":
+        """The same reason, with a sentence before it or after it."""
+        lines = [*(self._lines or [self.text]), *filter(None, [after])]
+        lines[0] = f"{before} {lines[0]}".strip()
+        return replace(self, text=" ".join(filter(None, [before, self.text, after])), _lines=tuple(lines))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """Base of every answer. ``notes`` says what was assumed or ignored."""
+
+    notes: tuple[str, ...] = ()
+
+    def summary(self) -> list[str]:
+        """The answer in a few sentences."""
+        return []
+
+    def tables(self) -> list[Table]:
+        """The details, the main table first."""
+        return []
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``--json`` prints."""
+        data: dict[str, Any] = to_plain(self)
+        data["notes"] = data.pop("notes")
+        return data
+
+    def to_pandas(self, part: str | None = None) -> Any:
+        """The main list, or the one that ``part`` names, as a DataFrame with the JSON's keys as columns."""
+        from floatline.results.notebook import result_frame
+
+        return result_frame(self, part)
+
+    def _repr_html_(self) -> str:
+        from floatline.results.notebook import result_html
+
+        return result_html(self)
+
+
+_PLAIN = frozenset({str, int, bool})
+
+
+@cache
+def _json_fields(owner: Any) -> list[tuple[str, bool]]:
+    return [(item.name, item.default is None) for item in fields(owner) if item.metadata.get("json", True)]
+
+
+def to_plain(value: Any) -> Any:
+    """Convert to JSON's types.
+
+    A field whose default is ``None`` is left out while it is ``None``; any other is always there,
+    unless its metadata says ``{"json": False}``.
+    """
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Fraction):
+        return value.numerator if value.denominator == 1 else float(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    if is_dataclass(value):
+        return {
+            name: item if type(item) in _PLAIN else to_plain(item)
+            for name, optional in _json_fields(value.__class__)
+            if (item := getattr(value, name)) is not None or not optional
+        }
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, Mapping):
+        return {key: to_plain(item) for key, item in value.items()}
+    return [to_plain(item) for item in value]
+
+
+def listing(names: Sequence[str], most: int = 8) -> str:
+    """Join names for a sentence: ``a, b and c``, or ``a, b and 5 more``."""
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
