@@ -4,13 +4,23 @@ A population evolves until the makespan stops improving, and is then replaced by
 """
 
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
 from floatline.network.scale import NO_LIMIT
 from floatline.rcpsp.branch_and_bound.driver import SLICE
 from floatline.rcpsp.incumbent import Incumbent
+from floatline.rcpsp.population import (
+    BEST,
+    SCORED,
+    UNSCORED,
+    Population,
+    copy_into,
+    has_converged,
+    new_population,
+    next_child,
+    select,
+)
 from floatline.rcpsp.priority_rules import Priorities
 from floatline.rcpsp.sgs.layout import NO_TEMPLATE, Layout, layout_of, mirrored
 from floatline.rcpsp.sgs.serial import (
@@ -25,25 +35,8 @@ from floatline.rcpsp.sgs.serial import (
     new_workspace,
 )
 from floatline.rcpsp.sgs.templates import solve_block
-from floatline.runtime.kernel import Ints, at_speed, inline_kernel, lean_kernel
+from floatline.runtime.kernel import Ints, at_speed, lean_kernel
 from floatline.timing.floats import Floats
-
-# The cells of `Population.counters`.
-RANDOM = 0
-SCORED = 1  # how many members have been scheduled
-STALLED = 2  # children since one last beat its parent
-BEST = 3  # the best score so far
-
-
-class Population(NamedTuple):
-    """Each member is a list of the tasks, with the starts and the score that it leads to."""
-
-    order: Ints  # [member, position]
-    start: Ints  # [member, task]
-    score: Ints
-    best_start: Ints
-    child: Ints  # [row, :]: its list, its starts, and a spare list
-    counters: Ints
 
 
 @lean_kernel
@@ -51,96 +44,30 @@ def evolve(
     forward: Layout, backward: Layout, space: Workspace, population: Population, children: int, enough: int
 ) -> None:
     """Score new members, then evolve, ``children`` times in all or until a score is at most ``enough``."""
-    counters, size = population.counters, len(population.score)
     for _ in range(children):
-        if counters[BEST] <= enough:
+        if population.counters[BEST] <= enough:
             return
-        if counters[SCORED] < size:
-            member = counters[SCORED]
-            counters[SCORED] += 1
-            _copy(population.order[member], population.child[0])
-            score = _justify(forward, backward, space, population)
-        else:
-            mother, father = _draw(counters, size), _draw(counters, size)
-            _crossover(population, mother, father)
-            score = _justify(forward, backward, space, population)
-            # The child competes with the parent it is most like, which keeps the population varied.
-            near_mother = _distance(population.start[mother], population.child[1]) <= _distance(
-                population.start[father], population.child[1]
-            )
-            member = mother if near_mother else father
-            counters[STALLED] = 0 if score < population.score[member] else counters[STALLED] + 1
-        if score <= population.score[member]:
-            population.score[member] = score
-            _copy(population.child[0], population.order[member])
-            _copy(population.child[1], population.start[member])
-        if score < counters[BEST]:
-            counters[BEST] = score
-            _copy(population.child[1], population.best_start)
+        next_child(population)
+        select(population, _justify(forward, backward, space, population))
 
 
 @lean_kernel
 def _justify(forward: Layout, backward: Layout, space: Workspace, population: Population) -> int:
     # Forward-backward improvement: pack the schedule to the right, then to the left again.
-    order, spare, best = population.child[0], population.child[2], 4 * LATE
-    _copy(order, spare)
+    order, best = population.spare, 4 * LATE
+    copy_into(population.child_order, order)
     for turn in range(3):
-        score = generate(backward if turn == 1 else forward, space, spare)
+        score = generate(backward if turn == 1 else forward, space, order)
         if turn != 1 and score <= best:
             best = score
-            _copy(spare, order)
-            _copy(space.start, population.child[1])
+            copy_into(order, population.child_order)
+            copy_into(space.start, population.child_start)
         if score >= STUCK or turn == 2:
             break
-        latest_first(space, spare)
+        latest_first(space, order)
     return best
 
 
-@lean_kernel
-def _crossover(population: Population, mother: int, father: int) -> None:
-    # A stretch in the middle follows the father's order; then a few tasks move at random.
-    child, taken, counters = population.child[0], population.child[2], population.counters
-    size = len(child)
-    one, other = _draw(counters, size + 1), _draw(counters, size + 1)
-    for task in range(size):
-        taken[task] = 0
-    count = 0
-    for parent, until in ((mother, min(one, other)), (father, max(one, other)), (mother, size)):
-        for task in population.order[parent]:
-            if count == until:
-                break
-            child[count] = task
-            count += 1 - taken[task]
-            taken[task] = 1
-    for _ in range(_draw(counters, 3)):
-        source, target = _draw(counters, size), _draw(counters, size)
-        step = 1 if source < target else -1
-        for position in range(source, target, step):
-            child[position], child[position + step] = child[position + step], child[position]
-
-
-@inline_kernel
-def _draw(counters: Ints, below: int) -> int:
-    # Lehmer's generator never overflows, so it gives the same numbers compiled or not.
-    counters[RANDOM] = counters[RANDOM] * 48271 % 2147483647
-    return int(counters[RANDOM] * below >> 31)
-
-
-@lean_kernel
-def _distance(one: Ints, other: Ints) -> float:
-    total = 0.0
-    for task in range(len(one)):
-        total += abs(one[task] - other[task])
-    return total
-
-
-@inline_kernel
-def _copy(source: Ints, target: Ints) -> None:
-    for position in range(len(source)):
-        target[position] = source[position]
-
-
-_UNSCORED = 4 * NO_LIMIT
 _LARGEST_TEMPLATE = 400
 _MOST_RETRIES = 2_000
 _POPULATION_SIZES = (4, 16, 40, 100, 250)
@@ -159,7 +86,7 @@ class GeneticAlgorithm:
         self._assumed_work = NO_LIMIT if compiled else 0
         self._thrifty = False
         self._offered = np.empty(0, np.int64)
-        self.populations, self.children, self.best = 0, 0, _UNSCORED
+        self.populations, self.children, self.best = 0, 0, UNSCORED
         self._population = self._new_population()
 
     @property
@@ -183,7 +110,7 @@ class GeneticAlgorithm:
             incumbent.offer(self._offered, method)
         if self.best >= STUCK:
             self._unstick()
-        elif population.counters[STALLED] > 20 * len(population.score):
+        elif has_converged(population):
             self._population = self._new_population()
 
     def tidy(self) -> None:
@@ -209,12 +136,7 @@ class GeneticAlgorithm:
         return self._population_of(np.array(list(islice(self._lists, members))))
 
     def _population_of(self, order: Ints) -> Population:
-        counters = np.zeros(BEST + 1, np.int64)
-        counters[RANDOM], counters[BEST] = (self._seed + 7919 * self.populations) % (2**31 - 2) + 1, _UNSCORED
-        best_start, child = np.zeros(self._size, np.int64), np.zeros((3, self._size), np.int64)
-        return Population(
-            order, np.zeros_like(order), np.full(len(order), _UNSCORED), best_start, child, counters
-        )
+        return new_population(order, self._seed + 7919 * self.populations)
 
     def _unstick(self) -> None:
         # Either a block did not fit, or the stock ran out with nothing left that would bring more.
@@ -224,7 +146,7 @@ class GeneticAlgorithm:
         elif not self._thrifty and len(self._incumbent.problem.initial):
             self._thrifty, self._lists, self.populations = True, self._priorities.lists(thrifty=True), 0
             self._population = self._new_population()
-        elif self._population.counters[STALLED] > 20 * len(self._population.score):
+        elif has_converged(self._population):
             self._population = self._new_population()
 
     def _fit_block(self, block: int) -> bool:

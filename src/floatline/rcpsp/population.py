@@ -1,0 +1,135 @@
+"""A steady-state population of activity lists, and the genetic operators that any decoder can use.
+
+A decoder calls `next_child`, schedules ``child_order`` into ``child_start``, and calls `select` with the
+score, where lower is better. It may rewrite ``child_order``. Lists need not respect precedence.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from floatline.network.scale import NO_LIMIT
+from floatline.runtime.kernel import Ints, inline_kernel, lean_kernel
+
+UNSCORED = 4 * NO_LIMIT
+
+# The cells of `Population.counters`.
+RANDOM = 0
+SCORED = 1  # how many members have been scheduled
+STALLED = 2  # children since one last beat its parent
+BEST = 3  # the best score so far
+MOTHER = 4
+FATHER = 5
+
+
+class Population(NamedTuple):
+    """Each member is an activity list, with the starts and the score that it leads to."""
+
+    order: Ints  # [member, position]
+    start: Ints  # [member, task]
+    score: Ints
+    best_start: Ints
+    child_order: Ints
+    child_start: Ints
+    spare: Ints  # one cell a task, which the decoder may overwrite
+    counters: Ints
+
+
+def new_population(order: Ints, seed: int) -> Population:
+    """A population of the lists in the rows of ``order``, none of them scheduled yet."""
+    counters = np.zeros(FATHER + 1, np.int64)
+    counters[RANDOM], counters[BEST] = seed % (2**31 - 2) + 1, UNSCORED
+    best_start, child_order, child_start, spare = np.zeros((4, order.shape[1]), np.int64)
+    score = np.full(len(order), UNSCORED)
+    return Population(
+        order, np.zeros_like(order), score, best_start, child_order, child_start, spare, counters
+    )
+
+
+def has_converged(population: Population) -> bool:
+    """Whether children have long stopped beating their parents."""
+    return bool(population.counters[STALLED] > 20 * len(population.score))
+
+
+@lean_kernel
+def next_child(population: Population) -> None:
+    """Fill ``child_order`` with the next unscored member, or else with a mutated crossover of two."""
+    counters, size = population.counters, len(population.score)
+    if counters[SCORED] < size:
+        counters[MOTHER] = counters[FATHER] = counters[SCORED]
+        copy_into(population.order[counters[SCORED]], population.child_order)
+    else:
+        counters[MOTHER] = draw(counters, size)
+        counters[FATHER] = draw(counters, size)
+        _crossover(population, counters[MOTHER], counters[FATHER])
+        _mutate(population.child_order, counters)
+
+
+@lean_kernel
+def select(population: Population, score: int) -> None:
+    """Let the scheduled child replace the parent it is most like, unless it is worse (crowding)."""
+    counters, start = population.counters, population.child_start
+    member, father = counters[MOTHER], counters[FATHER]
+    if counters[SCORED] < len(population.score):
+        counters[SCORED] += 1
+    else:
+        if _distance(population.start[father], start) < _distance(population.start[member], start):
+            member = father
+        counters[STALLED] = 0 if score < population.score[member] else counters[STALLED] + 1
+    if score <= population.score[member]:
+        population.score[member] = score
+        copy_into(population.child_order, population.order[member])
+        copy_into(start, population.start[member])
+    if score < counters[BEST]:
+        counters[BEST] = score
+        copy_into(start, population.best_start)
+
+
+@lean_kernel
+def _crossover(population: Population, mother: int, father: int) -> None:
+    # Two-point crossover (Hartmann 1998): a stretch in the middle follows the father's order.
+    child, taken, counters = population.child_order, population.spare, population.counters
+    size = len(child)
+    one, other = draw(counters, size + 1), draw(counters, size + 1)
+    for task in range(size):
+        taken[task] = 0
+    count = 0
+    for parent, until in ((mother, min(one, other)), (father, max(one, other)), (mother, size)):
+        for task in population.order[parent]:
+            if count == until:
+                break
+            child[count] = task
+            count += 1 - taken[task]
+            taken[task] = 1
+
+
+@lean_kernel
+def _mutate(order: Ints, counters: Ints) -> None:
+    for _ in range(draw(counters, 3)):
+        source, target = draw(counters, len(order)), draw(counters, len(order))
+        step = 1 if source < target else -1
+        for position in range(source, target, step):
+            order[position], order[position + step] = order[position + step], order[position]
+
+
+@lean_kernel
+def _distance(one: Ints, other: Ints) -> float:
+    total = 0.0
+    for task in range(len(one)):
+        total += abs(one[task] - other[task])
+    return total
+
+
+@inline_kernel
+def draw(counters: Ints, below: int) -> int:
+    """A random number from 0 to ``below - 1``."""
+    # Lehmer's generator never overflows, so it gives the same numbers compiled or not.
+    counters[RANDOM] = counters[RANDOM] * 48271 % 2147483647
+    return int(counters[RANDOM] * below >> 31)
+
+
+@inline_kernel
+def copy_into(source: Ints, target: Ints) -> None:
+    """``target[:] = source``, which a lean kernel cannot say."""
+    for position in range(len(source)):
+        target[position] = source[position]
