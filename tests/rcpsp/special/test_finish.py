@@ -7,9 +7,8 @@ from hypothesis import strategies as st
 
 from floatline import Link, Project, Resource, Stock, Task, UnsupportedError, generate, schedule
 from floatline.network.problem import finish_of, problem_of
-from floatline.rcpsp.special import solve_special
+from floatline.rcpsp.special import chains_method, solve_special
 from floatline.runtime.search import Search
-from floatline.stocks import chains_finish
 from tests.support.brute_force import all_schedules, least_finish
 from tests.support.funding import chains, events_on, opened
 from tests.support.projects import projects
@@ -61,13 +60,13 @@ def test_relocation_on_one_machine_is_solved(jobs):
 
 @given(st.one_of(task_chains(stocks=1), task_chains(stocks=2, resources=1)))
 def test_the_dynamic_programme_solves_chains_of_tasks(project):
-    assert_proved(project, solved(project, chains_finish.solve))
+    assert_proved(project, solved(project, chains_method.solve))
 
 
 @given(events_on(chains(5)), st.integers(-1, 6), st.none() | st.integers(2, 8))
 def test_the_dynamic_programme_solves_chains_of_events(project, level, ceiling):
     project = replace(project, stocks=[Stock("s0", level, max=ceiling)])
-    assert_proved(project, solved(project, chains_finish.solve))
+    assert_proved(project, solved(project, chains_method.solve))
 
 
 @given(
@@ -88,7 +87,7 @@ def test_generated_chains_agree_with_the_constraint_model():
 def test_chains_out_of_time_still_give_a_schedule():
     project = generate(preset="site", crews=0, shape="chains", chains=6, tasks=60)
     problem = problem_of(opened(project, 12, "S1"))[0]
-    outcome = chains_finish.solve(problem, Search(0))
+    outcome = chains_method.solve(problem, Search(0))
     assert outcome.status == "feasible"
     assert outcome.lower_bound < finish_of(problem, outcome.start)
 
