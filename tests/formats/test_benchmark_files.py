@@ -168,6 +168,91 @@ def test_all_faults_are_listed_with_their_lines(save):
     ]
 
 
+MMLIB = (
+    "jobs  (incl. supersource/sink ):\t3\nRESOURCES\n- renewable : 1 R\n- nonrenewable : 1 N\n"
+    "- doubly constrained : 0 D\n****\nPRECEDENCE RELATIONS:\njobnr. #modes #successors successors\n"
+    "1\t1\t1\t\t2\n2\t2\t1\t\t3\n3\t1\t0\n****\nREQUESTS/DURATIONS\njobnr.\tmode\tdur\tR1\tN1\n----\n"
+    "1\t1\t0\t0\t0\n2\t1\t1\t2\t9\n\t2\t4\t1\t3\n3\t1\t0\t0\t0\n****\n\n"
+    " RESOURCE AVAILABILITIES \n\tR 1\tN 1\n\t2\t5\n\n****\n"
+)
+# Job 1 leads to branches 2 and 3, and job 4 of branch 3 to branches 4 and 5. Branch 2 is linked to job 8.
+ASLIB_JOBS = """\
+9 1
+1
+0 0 2 2 3
+2 1 2 8 9
+1 1 1 4
+1 1 2 5 6
+1 1 1 7
+3 1 1 9
+1 1 1 8
+4 1 1 9
+0 0 0
+"""
+ASLIB_BRANCHES = (
+    "0.500000 0.250000 0.250000\n2\n2 2 3\n2 4 5\n1 1\n1 2\n1 3\n1 3\n1 4\n1 5\n1 4\n2 4 2\n1 1\n"
+)
+
+
+def test_mmlib_modes_are_options(save):
+    plan = floatline.schedule(floatline.read(save(MMLIB, "plan.mm")))
+    assert (plan.finish, plan.picks) == (4, {"2": "2"})
+
+
+def test_aslib_branches_are_nested_and_linked_options(save):
+    save(ASLIB_BRANCHES, "set_1b.RCP")
+    project = floatline.read(save(ASLIB_JOBS, "set_1a.RCP"))
+    variants = floatline.options(project, all=True, level=False).variants
+    assert {tuple(sorted(variant.picks.values())): variant.finish for variant in variants} == {
+        ("2",): 6,
+        ("3", "4"): 8,
+        ("3", "5"): 5,
+    }
+
+
+def test_half_of_an_aslib_project_is_refused(save):
+    with pytest.raises(InputError, match=r"ends in b\.RCP"):
+        floatline.read(save(ASLIB_JOBS, "aslib0_1a.RCP"))
+    with pytest.raises(InputError, match=r"ends in a\.RCP"):
+        floatline.read(save(ASLIB_BRANCHES, "aslib0_2b.RCP"))
+
+
+def test_patterson_files_that_end_in_a_and_b_are_not_a_pair(save):
+    save(RCP, "plan_b.rcp")
+    assert floatline.read(save(RCP, "plan_a.rcp")) == JOBS
+
+
+@pytest.mark.parametrize("damaged", ["aslib_a.rcp", "aslib_b.rcp", "plan.mm"])
+def test_damage_to_files_with_options_gets_only_clean_errors(save, damaged):
+    texts = {"aslib_a.rcp": ASLIB_JOBS, "aslib_b.rcp": ASLIB_BRANCHES, "plan.mm": MMLIB}
+    paths = {name: save(text, name) for name, text in texts.items()}
+    rng, refused = random.Random(damaged), 0
+    for _ in range(200):
+        words = re.split(r"(\s+)", texts[damaged])
+        for _ in range(rng.randint(1, 2)):
+            words[rng.randrange(len(words))] = rng.choice(
+                ["", "-1", "0", "1", "2", "5", "x", "\n", "1999999"]
+            )
+        save("".join(words[: rng.choice([None, None, rng.randrange(len(words))])]), damaged)
+        try:
+            floatline.read(paths[damaged.replace("_b", "_a")])
+        except InputError as error:
+            assert all(fault.file.endswith((".rcp", ".mm")) for fault in error.faults)
+            refused += 1
+    assert refused
+
+
+@pytest.mark.parametrize(
+    ("pattern", "count"), [("mmlib/*.mm", 54), ("aslib/*a.RCP", 31), ("rg300/*.rcp", 24)]
+)
+def test_the_larger_public_sets_open(data, pattern, count):
+    paths = sorted(data.glob(pattern))
+    assert len(paths) == count
+    for project in map(floatline.read, paths[::4]):
+        assert any(task.option for task in project.tasks) != pattern.startswith("rg300")
+        assert len(project.tasks) > 100
+
+
 def public(data, family, count):
     paths = sorted(path for path in (data / family).glob("*/*"))
     assert len(paths) == count

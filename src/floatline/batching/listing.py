@@ -2,12 +2,16 @@
 
 import glob
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from floatline.batching.jobs import Job
 from floatline.formats import READERS
 from floatline.model.errors import InputError
+
+# Excel keeps a ~$ file beside each open workbook, and an ASLIB project has its branches in a second file.
+_COMPANION = re.compile(r"~\$|aslib.*b\.rcp$", re.IGNORECASE)
 
 
 def project_files(job: Job, names: Iterable[str], journal: str | None) -> list[str]:
@@ -53,6 +57,5 @@ def _expand(name: str) -> Iterator[str]:
     pattern = os.path.join(glob.escape(name), "**", "*") if os.path.isdir(name) else name
     for file in sorted(glob.glob(pattern, recursive=True)):
         path = Path(file)
-        # Excel keeps a ~$ file beside each open workbook.
-        if path.suffix.lower() in READERS and not path.name.startswith("~$") and path.is_file():
+        if path.suffix.lower() in READERS and not _COMPANION.match(path.name) and path.is_file():
             yield file

@@ -1,4 +1,4 @@
-"""PSPLIB's multi-mode ``.mm`` files. Each mode is a task, and an option of its job."""
+"""PSPLIB's and MMLIB's multi-mode ``.mm`` files. Each mode is a task, and an option of its job."""
 
 from floatline.formats.psplib import Mode, parse
 from floatline.formats.source import Source

@@ -65,7 +65,7 @@ def parse(source: Source) -> Instance:
         words.expect(job, "the job's number")
         modes.append([_mode(words, number + 1, renewable, spent) for number in range(count)])
     words.end()
-    words = _section(lines, "RESOURCEAVAILABILITIES", faults)
+    words = _section(lines, "RESOURCE AVAILABILITIES", faults)
     resources = [
         Resource(f"R{r + 1}", words.amount("a capacity"), origin=words.place) for r in range(renewable)
     ]
@@ -85,7 +85,7 @@ def _mode(words: Words, number: int, renewable: int, spent: int) -> Mode:
 
 def _find(lines: list[tuple[int, str]], label: str) -> int:
     for position, (_, line) in enumerate(lines):
-        if " ".join(line.lower().split()).startswith(label.lower()):
+        if "".join(line.lower().split()).startswith(label.lower().replace(" ", "")):
             return position
     raise InputError(f"the PSPLIB heading {label!r} is missing: the file may be truncated")
 
