@@ -12,7 +12,7 @@
 from typing import TYPE_CHECKING
 
 from floatline.model.calendar import Calendar, SpecialDays, Workdays
-from floatline.model.dated import Assignment, Constraint, Rules, StoredDates, WbsNode
+from floatline.model.dated import Assignment, Baseline, Constraint, Rules, StoredDates, WbsNode
 from floatline.model.errors import Fault, FloatlineError, InputError, InternalError, UnsupportedError
 from floatline.model.lazy import lazy_names
 from floatline.model.numbers import Number
@@ -48,6 +48,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Assignment",
+    "Baseline",
     "Calendar",
     "CapacityChange",
     "Change",

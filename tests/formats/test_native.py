@@ -5,7 +5,7 @@ import jsonschema
 import pytest
 from hypothesis import given
 
-from floatline import InputError, Project, Task, read, write
+from floatline import Baseline, InputError, Project, Task, read, write
 from floatline.formats.native_schema import json_schema
 from tests.support.projects import projects
 
@@ -22,6 +22,15 @@ def test_awkward_numbers_and_text_survive(tmp_path):
     project = Project([Task('é"\n', "1/3", cost="123456789012.123456789", range=(0.1, 2))])
     write(project, tmp_path / "plan.json")
     assert read(tmp_path / "plan.json") == project
+
+
+def test_codes_and_baselines_survive(tmp_path):
+    baseline = Baseline("2027-03-01", "2027-03-02T17:00", 1.5, 900)
+    project = Project((Task("a", 2, codes={"Area": "Süd"}, baseline=baseline),))
+    write(project, tmp_path / "plan.json")
+    (task,) = read(tmp_path / "plan.json").tasks
+    assert (dict(task.codes), task.baseline) == ({"Area": "Süd"}, baseline)
+    assert hash(task) == hash(project.tasks[0])
 
 
 def test_the_published_schema_is_current_and_accepts_every_case(cases):

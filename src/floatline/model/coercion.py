@@ -7,21 +7,19 @@ from datetime import date, datetime
 from fractions import Fraction
 from functools import cache
 from types import UnionType
-from typing import Any, Union, get_args, get_origin
+from typing import Any, TypeVar, Union, get_args, get_origin
 
 from floatline.model.errors import Fault, InputError
 from floatline.model.numbers import Number, Time, exact
 
+V = TypeVar("V")
 
-class Amounts(Mapping[str, Number]):
-    """A frozen, hashable mapping from names to exact numbers."""
 
+class _Frozen(Mapping[str, V]):
     __slots__ = ("_items",)
+    _items: dict[str, V]
 
-    def __init__(self, items: Mapping[str, object]) -> None:
-        self._items = {name: exact(amount) for name, amount in items.items()}
-
-    def __getitem__(self, name: str) -> Number:
+    def __getitem__(self, name: str) -> V:
         return self._items[name]
 
     def __iter__(self) -> Iterator[str]:
@@ -40,7 +38,26 @@ class Amounts(Mapping[str, Number]):
         return self._items.items()
 
 
+class Amounts(_Frozen[Number]):
+    """A frozen, hashable mapping from names to exact numbers."""
+
+    __slots__ = ()
+
+    def __init__(self, items: Mapping[str, object]) -> None:
+        self._items = {name: exact(amount) for name, amount in items.items()}
+
+
+class Codes(_Frozen[str]):
+    """A frozen, hashable mapping from the types of activity code to their values."""
+
+    __slots__ = ()
+
+    def __init__(self, items: Mapping[str, object]) -> None:
+        self._items = {str(name): str(value) for name, value in items.items()}
+
+
 NO_AMOUNTS = Amounts({})
+NO_CODES = Codes({})
 BAD_VALUE = (ValueError, TypeError, AttributeError)
 
 
@@ -87,6 +104,12 @@ def _to_amounts(value: Any) -> Amounts:
     return Amounts(value) if value else NO_AMOUNTS
 
 
+def _to_codes(value: Any) -> Codes:
+    if isinstance(value, Codes):
+        return value
+    return Codes(value) if value else NO_CODES
+
+
 def _to_tuple(value: Any) -> tuple[object, ...]:
     return (value,) if is_dataclass(value) else tuple(value)
 
@@ -103,6 +126,8 @@ def _converter(hint: Any) -> Callable[[object], object] | None:
     for member in union_members(hint):
         if get_origin(member) is Mapping and get_args(member)[1] == Number:
             return _to_amounts
+        if get_origin(member) is Mapping and get_args(member)[1] is str:
+            return _to_codes
         if get_origin(member) is tuple:
             item = get_args(member)[0]
             return _to_numbers if item == Number else _to_texts if item is str else _to_tuple

@@ -64,6 +64,17 @@ class StoredDates(Coerced):
 
 @quick_init
 @dataclass(frozen=True, slots=True)
+class Baseline(Coerced):
+    """What the agreed plan said of a task. ``duration`` is in the task's days; nothing is scheduled by it."""
+
+    start: date | None = None
+    finish: date | None = None
+    duration: Number | None = None
+    cost: Number | None = None
+
+
+@quick_init
+@dataclass(frozen=True, slots=True)
 class WbsNode(Coerced):
     """A heading in the work breakdown. Unlike a summary task, it has no dates and takes no links."""
 

@@ -10,8 +10,17 @@ from datetime import date
 from typing import Literal, TypeAlias
 
 from floatline.model.calendar import STANDARD, Calendar
-from floatline.model.coercion import NO_AMOUNTS, Coerced
-from floatline.model.dated import DEFAULT_RULES, Assignment, Constraint, Rules, StoredDates, TaskKind, WbsNode
+from floatline.model.coercion import NO_AMOUNTS, NO_CODES, Coerced
+from floatline.model.dated import (
+    DEFAULT_RULES,
+    Assignment,
+    Baseline,
+    Constraint,
+    Rules,
+    StoredDates,
+    TaskKind,
+    WbsNode,
+)
 from floatline.model.errors import InputError
 from floatline.model.numbers import Number, Time
 from floatline.model.quick import quick_init
@@ -39,6 +48,7 @@ class Task(Coerced):
     Once started, it has ``remaining`` days to go, from the data date or ``resume``.
     ``delay`` is elapsed days that it waits after its links allow it to start. Levelling leaves a ``pinned``
     task at its unlevelled dates, and where it has the choice it delays the task of lower ``priority``.
+    ``codes`` gives its value for each type of activity code.
     """
 
     id: str
@@ -70,6 +80,8 @@ class Task(Coerced):
     expected_finish: date | None = None
     pinned: bool = False
     priority: int = 500
+    codes: Mapping[str, str] = NO_CODES
+    baseline: Baseline | None = None
     stored: StoredDates | None = None
     origin: str = field(default="", compare=False, repr=False)
 
