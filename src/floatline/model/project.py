@@ -202,6 +202,8 @@ class Project(Coerced):
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
     # Once flattened to plain numbers: the project with dates, so that sentences can still name them.
     _dated: "Project | None" = field(default=None, compare=False, repr=False)
+    # The P6 export that it was read from, so that writing it back keeps what the model does not hold.
+    _export: object = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         Coerced.__post_init__(self)

@@ -82,6 +82,7 @@ class ProjectReader:
             rules=self.rules,
             level=False,
             notes=tuple(self._notes()),
+            _export=source,
         )
 
     def _each(self, rows: list[Row], read: Callable[[Row], T]) -> Iterator[T]:

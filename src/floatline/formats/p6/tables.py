@@ -83,6 +83,7 @@ class Tables:
 
     def __init__(self, source: Source) -> None:
         self.notes: list[str] = []
+        self.code_page: str | None = None  # Set where the names in the file had to settle it.
         self._texts: dict[str, list[tuple[int, str]]] = {}
         self._rows: dict[str, list[Row]] = {}
         known = source.options.encoding is not None or source.data.startswith(_MARKS)
@@ -135,7 +136,7 @@ class Tables:
         # P6 writes a UTF-8 mark into memo cells whatever the code page.
         sample = _foreign_cells(named.replace("\xef\xbb\xbf", "")).encode("latin-1")
         is_utf8 = sample.decode(errors="ignore").encode() == sample
-        encoding = "utf-8" if is_utf8 else code_page(sample)
+        self.code_page = encoding = "utf-8" if is_utf8 else code_page(sample)
         if encoding not in ("utf-8", "cp1252"):
             self.notes.append(f"The text is read as {encoding}. If names look wrong, add --encoding NAME.")
         for parts in self._texts.values():
