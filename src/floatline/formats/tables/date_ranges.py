@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 
-from floatline.formats.tables.dates import is_serial, looks_like_date
+from floatline.formats.tables.dates import is_serial, looks_like_date, whole_days
 from floatline.formats.tables.headers import Column, task_columns
 from floatline.formats.tables.notation import flag
 from floatline.formats.tables.table import Table
@@ -40,7 +40,7 @@ def needed_dates(table: Table) -> "DateRanges | None":
 
 def first_start(table: Table) -> date | None:
     """The earliest date in a column of starts that is not otherwise read."""
-    starts = _bare(table.values(_date_column(table, "start"), table.reading.dates.read))
+    starts = whole_days(table.values(_date_column(table, "start"), table.reading.dates.read))
     return min(filter(None, starts), key=instant, default=None)
 
 
@@ -54,20 +54,14 @@ def _has_dates(cells: list[str]) -> bool:
     return any(is_serial(cell) or looks_like_date(cell) for cell in cells[:_SAMPLE])
 
 
-def _bare(dates: list[date | None]) -> list[date | None]:
-    """A column in which every time is midnight holds whole days."""
-    if any(instant(when) % DAY for when in dates if when):
-        return dates
-    return [when.date() if isinstance(when, datetime) else when for when in dates]
-
-
 class DateRanges:
     """The dates of each row. A finish with no time of day is the end of that day."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
         self._starts, self._finishes = (
-            _bare(table.values(table.column(role), table.reading.dates.read)) for role in ("start", "finish")
+            whole_days(table.values(table.column(role), table.reading.dates.read))
+            for role in ("start", "finish")
         )
 
     @property

@@ -28,6 +28,13 @@ def looks_like_date(cell: str) -> bool:
     return len(cell) < 50 and any(form.fullmatch(cell) for form in (_NUMBERS, _DAY_FIRST, _MONTH_FIRST))
 
 
+def whole_days(dates: list[date | None]) -> list[date | None]:
+    """A column's dates, without their times if every one is midnight."""
+    if any(isinstance(when, datetime) and when.time() != time() for when in dates):
+        return dates
+    return [when.date() if isinstance(when, datetime) else when for when in dates]
+
+
 class Dates:
     """How one file writes dates. ``samples`` gives its date cells, and is called only in doubt."""
 

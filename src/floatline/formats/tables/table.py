@@ -26,9 +26,19 @@ _ERRORS = {UNCOMPUTED, "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#N/A", "#NUM!",
 _NUMERIC = {
     *("duration", "most likely", "optimistic", "pessimistic", "lag", "max lag", "cost", "crash duration"),
     *("max reduction", "crash cost", "extra cost", "cost per day", "side", "uses", "consumes", "produces"),
-    *("capacity", "initial", "min", "max", "amount"),
+    *("capacity", "initial", "min", "max", "amount", "remaining", "percent complete"),
 }
-_DATED = {"start", "finish", "not before", "not after", "constraint date", "at", "value"}
+_DATED = {
+    "start",
+    "finish",
+    "not before",
+    "not after",
+    "constraint date",
+    "at",
+    "value",
+    "actual start",
+    "actual finish",
+}
 _REPEATABLE = {"predecessors", "successors", "ignore"}
 
 

@@ -106,6 +106,37 @@ TASK_COLUMNS = by_word(
         "einschränkungsart, type de contrainte",
         "constraint date": "constraint date, primary constraint date, cstr date, fecha de restricción,"
         "einschränkungstermin, date de contrainte",
+        "actual start": "actual start, actual start date, act start, act start date, started, date started,"
+        "started on, start actual, comienzo real, inicio real, fecha de inicio real, fecha real de inicio,"
+        "aktueller anfang, tatsächlicher anfang, tatsächlicher start, tatsächlicher beginn, ist-anfang,"
+        "ist-start, ist-beginn, début réel, date de début réelle, inizio effettivo, data inizio effettiva,"
+        "data de início real, werkelijke begindatum, werkelijk begin, werkelijke start, verklig start,"
+        "faktisk start, todellinen alku, rozpoczęcie rzeczywiste, rzeczywiste rozpoczęcie, skutečné zahájení,"
+        "фактическое начало, фактический старт, 实际开始时间, 实际开始, 実績開始日, 실제 시작 날짜,"
+        "fiili başlangıç",
+        "actual finish": "actual finish, actual finish date, actual end, actual end date, act finish,"
+        "act end date, date finished, finished on, completed on, date completed, finish actual,"
+        "fin real, final real, finalización real, fecha de fin real, fecha real de fin, aktuelles ende,"
+        "tatsächliches ende, ist-ende, fin réelle, date de fin réelle, fine effettiva, data fine effettiva,"
+        "término real, conclusão real, fim real, data de término real, werkelijke einddatum, werkelijk einde,"
+        "verkligt slut, faktisk slut, faktisk slutt, todellinen loppu, zakończenie rzeczywiste,"
+        "rzeczywiste zakończenie, skutečné dokončení, фактическое окончание, фактический финиш,"
+        "实际完成时间, 实际完成, 実績終了日, 실제 완료 날짜, fiili bitiş",
+        "remaining": "remaining duration, remaining, rem dur, rem duration, remaining dur, remaining time,"
+        "time remaining, days remaining, days left, duration remaining, remain drtn hr cnt,"
+        "duración restante, duración remanente, restante, verbleibende dauer, restdauer, durée restante,"
+        "reste à faire, durata rimanente, durata residua, duração restante, duração remanescente,"
+        "resterende duur, återstående varaktighet, resterende varighed, gjenstående varighet,"
+        "jäljellä oleva kesto, pozostały czas trwania, zbývající doba trvání, оставшаяся длительность,"
+        "剩余工期, 尚需工期, 残存期間, 남은 기간, kalan süre",
+        "percent complete": "% complete, percent complete, duration % complete, activity % complete,"
+        "% completed, complete %, % comp, pct complete, percentage complete, % done, done %, percent done,"
+        "complete pct, % completion, completion %, completion, progress, progress %, % progress,"
+        "% completado, porcentaje completado, % avance, % de avance, avance, % abgeschlossen, % fertig,"
+        "fortschritt, fertigstellungsgrad, % achevé, % d'avancement, % avancement, avancement,"
+        "% completamento, % completato, avanzamento, % concluída, % concluído, % voltooid, voortgang,"
+        "% färdigt, % fuldført, % fullført, % valmiina, % wykonania, wykonano %, % ukończenia, dokončeno %,"
+        "% завершения, % выполнения, 完成百分比, 達成率, 완료율, tamamlanma yüzdesi",
         "option": "option",
         "choice": "choice",
         "conditional": "conditional",
