@@ -12,7 +12,7 @@ from floatline.model.coercion import to_date
 from floatline.model.errors import Fault, InputError
 from floatline.model.numbers import Number, exact, tidy
 from floatline.model.project import Project
-from floatline.results.schedule import Alternative, Schedule, ScheduledTask
+from floatline.results.schedule import Alternative, Overload, ResourceUse, Schedule, ScheduledTask
 
 _DIGITS_OF_A_ROUNDED_FLOAT = 15
 
@@ -53,6 +53,7 @@ def read_schedule(path: str | os.PathLike[str], project: Project) -> Schedule:
         method=method,
         tasks=tuple(tasks),
         **_choices(document, source.name),
+        **_levelling(document, source.name),
     )
 
 
@@ -65,6 +66,35 @@ def _choices(document: dict[str, Any], file: str) -> dict[str, Any]:
         raise InputError(Fault("this must be a list of {task, group, uses}", "alternatives"), file)
     alternatives = tuple(Alternative(*(str(wait[key]) for key in keys)) for wait in waits)
     return {"picks": picks or None, "alternatives": alternatives or None}
+
+
+def _levelling(document: dict[str, Any], file: str) -> dict[str, Any]:
+    found = {}
+    for key, read in (("resources", _resource), ("overloads", _overload)):
+        items = document.get(key) or []
+        try:
+            if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+                raise ValueError("this must be a list of objects")
+            found[key] = tuple(map(read, items)) or None
+        except ValueError as error:
+            raise InputError(Fault(str(error), key), file) from None
+    return found
+
+
+def _resource(given: dict[str, Any]) -> ResourceUse:
+    levelled = given.get("levelled", True)
+    if "id" not in given or not isinstance(levelled, bool):
+        raise ValueError("each needs an 'id', and its 'levelled' must be true or false")
+    limit, peak, unlevelled = (_number(given, key) or 0 for key in ("limit", "peak", "unlevelled_peak"))
+    return ResourceUse(str(given["id"]), limit, peak, unlevelled, levelled)
+
+
+def _overload(given: dict[str, Any]) -> Overload:
+    start, end = ((_moment if isinstance(given.get(k), str) else _number)(given, k) for k in ("from", "to"))
+    tasks = given.get("tasks", [])
+    if "resource" not in given or start is None or end is None or not isinstance(tasks, list):
+        raise ValueError("each needs a 'resource', 'from', 'to' and a list of 'tasks'")
+    return Overload(str(given["resource"]), start, end, tuple(map(str, tasks)))
 
 
 def _task(given: Any, durations: dict[str, Number]) -> ScheduledTask:

@@ -113,15 +113,16 @@ _PLAIN = frozenset({str, int, bool})
 
 
 @cache
-def _json_fields(owner: Any) -> list[tuple[str, bool]]:
-    return [(item.name, item.default is None) for item in fields(owner) if item.metadata.get("json", True)]
+def _json_fields(owner: Any) -> list[tuple[str, str, bool]]:
+    shown = (item for item in fields(owner) if item.metadata.get("json", True))
+    return [(item.name, item.metadata.get("key", item.name), item.default is None) for item in shown]
 
 
 def to_plain(value: Any) -> Any:
     """Convert to JSON's types.
 
     A field whose default is ``None`` is left out while it is ``None``; any other is always there,
-    unless its metadata says ``{"json": False}``.
+    unless its metadata says ``{"json": False}``. ``metadata["key"]`` renames it.
     """
     if value is None or isinstance(value, str | int | float):
         return value
@@ -131,8 +132,8 @@ def to_plain(value: Any) -> Any:
         return value.isoformat()
     if is_dataclass(value):
         return {
-            name: item if type(item) in _PLAIN else to_plain(item)
-            for name, optional in _json_fields(value.__class__)
+            key: item if type(item) in _PLAIN else to_plain(item)
+            for name, key, optional in _json_fields(value.__class__)
             if (item := getattr(value, name)) is not None or not optional
         }
     if hasattr(value, "_asdict"):

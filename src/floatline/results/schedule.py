@@ -1,7 +1,7 @@
 """The answer of ``schedule``."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
@@ -64,6 +64,27 @@ class Alternative:
     uses: str
 
 
+@dataclass(frozen=True, slots=True)
+class ResourceUse:
+    """A resource's peak after and before levelling. ``limit`` is the highest in force."""
+
+    id: str
+    limit: Number
+    peak: Number
+    unlevelled_peak: Number
+    levelled: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Overload:
+    """A time when a resource stays over its limit, because these tasks may not move."""
+
+    resource: str
+    start: datetime | Number = field(metadata={"key": "from"})
+    end: datetime | Number = field(metadata={"key": "to"})
+    tasks: tuple[str, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Schedule(Result):
     """A schedule and what is proved about it: no schedule finishes before ``lower_bound``.
@@ -86,6 +107,8 @@ class Schedule(Result):
     minimize: Literal["cost"] | None = None
     shortened: Mapping[str, Number] | None = None
     why: Why | None = None
+    resources: tuple[ResourceUse, ...] | None = None
+    overloads: tuple[Overload, ...] | None = None
 
     @classmethod
     def impossible(cls, reason: Reason, method: str) -> "Schedule":

@@ -34,6 +34,8 @@ def verified(
             budget=budget,
             level=level,
             crash=crash,
+            overloads=schedule.overloads or (),
+            unlevelled={item.id for item in schedule.resources or () if not item.levelled},
         )
         if broken:
             raise InternalError(

@@ -1,15 +1,19 @@
 """The rules on resource loads and stock levels."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import TypeVar
 
 from floatline.model.numbers import Number, as_number, show
-from floatline.model.project import Project
+from floatline.model.project import Project, Stock, Task
 from floatline.results.base import listing
+from floatline.results.schedule import Overload
 from floatline.results.violation import Violation
 
 _Steps = dict[str, dict[Number, Number]]
 _Spans = Mapping[str, tuple[Number, Number]]
+_Time = TypeVar("_Time")
+_DO_NOT_LEVEL = 1000  # Microsoft Project's highest priority
 
 
 def resource_loads(project: Project, spans: _Spans) -> dict[str, list[tuple[Number, Number]]]:
@@ -44,40 +48,64 @@ def _running_total(changes: Mapping[Number, Number]) -> Iterator[tuple[Number, N
         yield time, total
 
 
-def resource_violations(project: Project, spans: _Spans) -> Iterator[Violation]:
-    """One violation for each stretch of overload."""
+def is_pinned(task: Task) -> bool:
+    """Whether the planner has told levelling to leave a task alone."""
+    return task.pinned or task.priority >= _DO_NOT_LEVEL
+
+
+def resource_violations(
+    project: Project, spans: _Spans, overloads: Sequence[Overload] = (), unlevelled: Collection[str] = ()
+) -> Iterator[Violation]:
+    """One violation for each stretch of overload, unless it is listed and its tasks are all pinned."""
     loads = resource_loads(project, spans)
-    for resource in project.resources:
-        users = [task.id for task in project.tasks if task.uses.get(resource.id) and task.id in spans]
-        was_over = False
-        for time, load in loads[resource.id]:
-            if load > resource.capacity and not was_over:
-                running = [name for name in users if spans[name][0] <= time < spans[name][1]]
-                text = (
-                    f"at {show(time)}, {resource.id} is overloaded: {show(load)} in use by "
-                    f"{listing(running)}, with a capacity of {show(resource.capacity)}"
-                )
-                yield Violation("resource", text, tuple(running))
-            was_over = load > resource.capacity
+    for resource in (item for item in project.resources if item.id not in unlevelled):
+        users = [task for task in project.tasks if task.uses.get(resource.id) and task.id in spans]
+        listed = [(as_number(o.start), as_number(o.end)) for o in overloads if o.resource == resource.id]
+        used, limits = dict(loads[resource.id]), {as_number(c.at): c.capacity for c in resource.changes}
+        load: Number = 0
+        capacity, was_over = resource.capacity, False
+        for time in sorted(used.keys() | limits.keys()):
+            load, capacity = used.get(time, load), limits.get(time, capacity)
+            over = load > capacity
+            if over and not was_over:
+                running = [task for task in users if spans[task.id][0] <= time < spans[task.id][1]]
+                over = not (all(map(is_pinned, running)) and any(a <= time < b for a, b in listed))
+                if over:
+                    yield overloaded(f"at {show(time)}", resource.id, load, capacity, [t.id for t in running])
+            was_over = over
+
+
+def overloaded(when: str, resource: str, load: Number, capacity: Number, tasks: list[str]) -> Violation:
+    """The violation of a resource's limit."""
+    text = (
+        f"{when}, {resource} is overloaded: {show(load)} in use by {listing(tasks)}, "
+        f"with a capacity of {show(capacity)}"
+    )
+    return Violation("resource", text, tuple(tasks))
 
 
 def stock_violations(project: Project, spans: _Spans) -> Iterator[Violation]:
     """One violation for each stretch below a floor or above a ceiling."""
     levels = stock_levels(project, spans)
     for stock in project.stocks:
-        previous = ""
-        for time, level in levels[stock.id]:
-            broken = f"below its minimum {show(stock.min)}" if level < stock.min else ""
-            if stock.max is not None and level > stock.max:
-                broken = f"above its maximum {show(stock.max)}"
-            if broken and broken != previous:
-                rising = level > stock.min
-                causes = tuple(
-                    task.id
-                    for task in project.tasks
-                    if (task.produces if rising else task.consumes).get(stock.id)
-                    and task.id in spans
-                    and spans[task.id][rising] == time
-                )
-                yield Violation("stock", f"at {show(time)}, {stock.id} is {show(level)}, {broken}", causes)
-            previous = broken
+        for time, rising, text in breaches(stock, levels[stock.id]):
+            causes = tuple(
+                task.id
+                for task in project.tasks
+                if (task.produces if rising else task.consumes).get(stock.id)
+                and task.id in spans
+                and spans[task.id][rising] == time
+            )
+            yield Violation("stock", f"at {show(time)}, {text}", causes)
+
+
+def breaches(stock: Stock, levels: Iterable[tuple[_Time, Number]]) -> Iterator[tuple[_Time, bool, str]]:
+    """Each time that a stock leaves its limits, whether by the ceiling, and the words for it."""
+    previous = ""
+    for time, level in levels:
+        broken = f"below its minimum {show(stock.min)}" if level < stock.min else ""
+        if stock.max is not None and level > stock.max:
+            broken = f"above its maximum {show(stock.max)}"
+        if broken and broken != previous:
+            yield time, level > stock.min, f"{stock.id} is {show(level)}, {broken}"
+        previous = broken

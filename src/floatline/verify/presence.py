@@ -1,34 +1,39 @@
 """The rules on which tasks are performed: options, conditions and unused alternatives."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from floatline.model.project import Project
+from floatline.model.project import Project, Task
 from floatline.results.base import listing
 from floatline.results.violation import Violation
 
 
 def presence(
-    project: Project, performed: Collection[str], picks: Mapping[str, str] | None = None
+    project: Project,
+    performed: Collection[str],
+    picks: Mapping[str, str] | None = None,
+    network: tuple[Sequence[Task], Iterable[tuple[str, str]]] | None = None,
 ) -> tuple[set[str], list[Violation]]:
     """The tasks that the picks and conditions leave in, and what is wrong with the set performed.
 
     A performed task shows its option to be picked. ``picks`` tells of options whose tasks are all unused.
+    ``network`` gives the tasks and the pairs that are linked, if not the project's own.
     """
-    if len(performed) == len(project.tasks) and not project.has_options:
+    tasks, pairs = network or (project.tasks, ((link.predecessor, link.successor) for link in project.links))
+    if len(performed) == len(tasks) and not project.has_options:
         return set(performed), []
-    picked, found = _picks(project, performed, picks or {})
+    picked, found = _picks(project, tasks, performed, picks or {})
     successors: dict[str, list[str]] = defaultdict(list)
     predecessors: dict[str, list[str]] = defaultdict(list)
-    for link in project.links:
-        successors[link.predecessor].append(link.successor)
-        predecessors[link.successor].append(link.predecessor)
-    allowed = {task.id for task in project.tasks if task.option is None or task.option in picked}
-    certain = [task.id for task in project.tasks if task.id in allowed and not task.conditional]
+    for first, second in pairs:
+        successors[first].append(second)
+        predecessors[second].append(first)
+    allowed = {task.id for task in tasks if task.option is None or task.option in picked}
+    certain = [task.id for task in tasks if task.id in allowed and not task.conditional]
     present = _reach(certain, successors, allowed)
     # A task may be dropped only if it leads to a performed one; the link rules then demand an either-or link.
     served = _reach(performed, predecessors, present)
-    for task in project.tasks:
+    for task in tasks:
         if task.id in performed and task.id not in present:
             text = f"{task.label} is performed, though the picks or its condition leave it out"
             found.append(Violation("option", text, (task.id,)))
@@ -41,11 +46,11 @@ def presence(
 
 
 def _picks(
-    project: Project, performed: Collection[str], picks: Mapping[str, str]
+    project: Project, tasks: Sequence[Task], performed: Collection[str], picks: Mapping[str, str]
 ) -> tuple[set[str], list[Violation]]:
     seen: dict[str, set[str]] = defaultdict(set)
     may_go_unused = project.has_alternatives
-    for task in project.tasks:
+    for task in tasks:
         if task.option is not None:
             choice, _, option = task.option.partition("/")
             shown = task.id in performed or (picks.get(choice) == option and may_go_unused)

@@ -1,13 +1,13 @@
 """The rules on each task and link, and the door to all the others."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Link, Project, Task
 from floatline.results.base import listing
-from floatline.results.schedule import ScheduledTask
+from floatline.results.schedule import Overload, ScheduledTask
 from floatline.results.violation import Violation
 from floatline.verify.levels import resource_violations, stock_violations
 from floatline.verify.presence import presence
@@ -25,11 +25,14 @@ def violations(
     budget: Number | None = None,
     level: bool = True,
     crash: bool = False,
+    overloads: Sequence[Overload] = (),
+    unlevelled: Collection[str] = (),
 ) -> list[Violation]:
     """Every rule of a flattened project that these task times break.
 
     ``finish``, ``cost`` and ``budget`` are checked if given. Resources and stocks count only with ``level``,
     and durations may lie between a task's crash duration and its normal one only with ``crash``.
+    Pinned tasks may cause the listed ``overloads``, and the ``unlevelled`` resources have no limit.
     """
     spans, found = _spans(project, tasks)
     performed = [task for task in project.tasks if task.id in spans]
@@ -39,7 +42,7 @@ def violations(
     found += absent_or_extra
     found += _link_violations(project, spans, present)
     if level:
-        found += resource_violations(project, spans)
+        found += resource_violations(project, spans, overloads, unlevelled)
         found += stock_violations(project, spans)
     last = max((end for _, end in spans.values()), default=0)
     if project.deadline is not None and last > (deadline := as_number(project.deadline)):
@@ -49,7 +52,7 @@ def violations(
     if finish is not None and finish != last:
         found.append(Violation("finish", f"the finish is given as {show(finish)}, but is {show(last)}"))
     if cost is not None or budget is not None:
-        total = sum(_cost(task, spans[task.id][1] - spans[task.id][0]) for task in performed)
+        total = sum(cost_at(task, spans[task.id][1] - spans[task.id][0]) for task in performed)
         if budget is not None and total > budget:
             found.append(Violation("budget", f"the cost is {show(total)}, over the budget {show(budget)}"))
         if cost is not None and cost != total:
@@ -96,7 +99,8 @@ def _task_violations(task: Task, start: Number, end: Number, crash: bool) -> Ite
         yield Violation("not_after", text, (task.id,))
 
 
-def _cost(task: Task, duration: Number) -> Number:
+def cost_at(task: Task, duration: Number) -> Number:
+    """What a task costs if it is crashed to this duration."""
     cost, longer = task.cost, task.duration
     for step in task.crash:
         cost += step.rate * max(0, longer - max(duration, step.duration))

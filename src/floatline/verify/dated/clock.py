@@ -8,6 +8,8 @@ from itertools import accumulate
 from floatline.model.calendar import DAY, Calendar, Spans, day_minutes, merged, special_spans, week_spans
 from floatline.model.numbers import Number
 
+_ALL_TIME = date.max.toordinal() * DAY
+
 
 def minute_of(when: date, finish: bool = False) -> int:
     """Minutes since the calendar began. A bare date is its start, or its end if ``finish``."""
@@ -21,17 +23,17 @@ class Clock:
 
     def __init__(self, calendar: Calendar, start: date) -> None:
         self._week, self._special = week_spans(calendar), special_spans(calendar, start)
-        self._day = day_minutes(calendar)
+        self.day = day_minutes(calendar)
         self._worked: dict[int, int] = {}
         self._usual = [_shape(self._week[day - 1], self._week[day]) for day in range(7)]
         self._totals = [0, *accumulate(map(_length, self._usual))]
         self._odd = sorted({day + step for day in self._special for step in (0, 1)})
-        gains = (_length(self._spans(day)) - _length(self._usual[(day - 1) % 7]) for day in self._odd)
+        gains = (_length(self.spans(day)) - _length(self._usual[(day - 1) % 7]) for day in self._odd)
         self._gained = [0, *accumulate(gains)]
 
     def minutes(self, days: Number) -> int:
         """Days of duration, to the nearest minute."""
-        return (2 * days.numerator * self._day // days.denominator + 1) // 2
+        return (2 * days.numerator * self.day // days.denominator + 1) // 2
 
     def between(self, first: int, last: int) -> int:
         """The working minutes from one instant to another."""
@@ -45,10 +47,18 @@ class Clock:
             before = (
                 weeks * self._totals[7] + self._totals[weekday] + self._gained[bisect_left(self._odd, day)]
             )
-            self._worked[at] = before + sum(min(b, minute) - a for a, b in self._spans(day) if a < minute)
+            self._worked[at] = before + sum(min(b, minute) - a for a, b in self.spans(day) if a < minute)
         return self._worked[at]
 
-    def _spans(self, day: int) -> Spans:
+    def reaching(self, worked: int, near: int) -> int:
+        """The first instant by which this many minutes are worked, searched for around another."""
+        reach = DAY
+        while reach < _ALL_TIME and not self.worked(near - reach) < worked <= self.worked(near + reach):
+            reach *= 2
+        return near - reach + bisect_left(range(near - reach, near + reach), worked, key=self.worked)
+
+    def spans(self, day: int) -> Spans:
+        """The working spans of the day with this ordinal."""
         yesterday, today = self._week[(day - 2) % 7], self._week[(day - 1) % 7]
         return _shape(self._special.get(day - 1, yesterday), self._special.get(day, today))
 

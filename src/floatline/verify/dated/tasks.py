@@ -5,25 +5,22 @@ from datetime import datetime
 
 from floatline.model.project import Task
 from floatline.results.violation import Violation
-from floatline.verify.dated.clock import Clock, minute_of
-from floatline.verify.dated.plan import FIXED, Plan, hours, shown
+from floatline.verify.dated.clock import minute_of
+from floatline.verify.dated.plan import FIXED, Plan, has_given_finish, hours, shown
 
 # The kind of rule, and what the task does wrong.
 _Faults = Iterator[tuple[str, str]]
 
 
 def task_violations(plan: Plan) -> Iterator[Violation]:
-    """Tasks that are missing, last wrongly, or break their dates or their progress."""
-    for chain in plan.working:
+    """Tasks that last wrongly, or break their dates or their progress."""
+    for chain in plan.performed:
         for rule, text in _faults(plan, chain):
             yield Violation(rule, f"{chain[0].label} {text}", (chain[0].id,))
 
 
 def _faults(plan: Plan, chain: list[Task]) -> _Faults:
     task = chain[0]
-    if task.id not in plan.spans:
-        yield "task", "must be performed, but has no dates"
-        return
     start, finish = plan.spans[task.id]
     if task.actual_finish is not None:
         for actual, at in ((task.actual_start, start), (task.actual_finish, finish)):
@@ -36,7 +33,7 @@ def _faults(plan: Plan, chain: list[Task]) -> _Faults:
             yield "not_after", f"finishes on {shown(finish)}, after its latest finish"
     if task.id in plan.overridden:
         yield from _fixed_date(plan, task, start, finish)
-    elif plan.now is not None and start < plan.now:
+    elif plan.now is not None and plan.precedes(start, plan.now):
         yield "progress", f"has work on {shown(start)}, before the data date"
     elif task.actual_start is None:
         yield from _earliest_dates(plan, chain, start, finish)
@@ -45,31 +42,27 @@ def _faults(plan: Plan, chain: list[Task]) -> _Faults:
 def _length(plan: Plan, task: Task, start: int, finish: int) -> _Faults:
     if finish < start:
         yield "duration", "finishes before it starts"
-    if task.expected_finish or "manual_finish" in [item.type for item in task.constraints]:
+    if has_given_finish(task):
         return
-    clock = plan.clock_of(task)
-    needed, worked = clock.minutes(task.duration_left), clock.between(start, finish)
-    if needed and task.assignments and (parts := _parts(plan, task)):
+    clock, share = plan.clock_of(task), plan.shares.get(task.id, 1)
+    needed, worked = clock.minutes(task.duration_left * share), clock.between(start, finish)
+    if parts := plan.parts(task):
         if any(own.between(start, finish) < length for own, length in parts):
             yield "duration", "is too short for the work of one of its resources"
     elif worked < needed or (worked > needed and not (plan.in_msproject and task.actual_start)):
         yield "duration", f"lasts {hours(worked)} of its calendar, not {hours(needed)}"
 
 
-def _parts(plan: Plan, task: Task) -> list[tuple[Clock, int]]:
-    parts = [(own := plan.clocks[part.calendar], own.minutes(part.duration)) for part in task.assignments]
-    return [(own, length) for own, length in parts if length]
-
-
 def _earliest_dates(plan: Plan, chain: list[Task], start: int, finish: int) -> _Faults:
     task = chain[0]
-    if start < plan.start and not plan.in_msproject and plan.rules.schedule_from == "start":
+    if plan.precedes(start, plan.start) and not plan.in_msproject and plan.rules.schedule_from == "start":
         yield "not_before", f"starts on {shown(start)}, before the project does"
     for item in chain:
         if item.not_before is not None and plan.past(start, item.not_before) < 0:
             yield "not_before", f"starts on {shown(start)}, before its earliest start"
         for limit in item.constraints:
-            if limit.at and limit.type in ("start_on", "start_on_or_after") and start < minute_of(limit.at):
+            is_floor = limit.type in ("start_on", "start_on_or_after")
+            if limit.at and is_floor and plan.precedes(start, minute_of(limit.at)):
                 yield "constraint", f"starts on {shown(start)}, before {shown(minute_of(limit.at))}"
     for limit in task.constraints:
         at = (
