@@ -19,7 +19,11 @@ from benchmarks.common import data_folder, print_table, timed
 from floatline.network.project_calendars import calendars_of
 
 # Projects whose stored dates are not those of their own logic, as their sources say.
-LEFT_OUT = {("harbour_update.xer", "EC00610"): "stale", ("ozbuild.xer", "OZB-16"): "levelled"}
+LEFT_OUT = {
+    ("harbour_baseline.xer", "Harbour Pointe - B2"): "stale",
+    ("harbour_update.xer", "EC00610"): "stale",
+    ("ozbuild.xer", "OZB-16"): "levelled",
+}
 
 _P6_DATES = ("early_start_date", "early_end_date", "late_start_date", "late_end_date")
 _P6_RESULTS = {

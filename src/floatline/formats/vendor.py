@@ -1,12 +1,14 @@
 """What the readers of P6 and Microsoft Project files share."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from itertools import groupby
 
 from floatline.model.calendar import DAY_NAMES, Spans, SpecialDays, Workdays, shift_texts
+from floatline.model.limits import MAX_NESTING
 from floatline.model.numbers import Number
+from floatline.model.project import CapacityChange, Resource
 from floatline.results.base import listing
 
 
@@ -35,6 +37,29 @@ def special_days(special: Mapping[int, Spans]) -> tuple[SpecialDays, ...]:
 def rounded(amount: Number) -> Number:
     """Units or money to four decimals, without the noise of floating point."""
     return amount if 10_000 % amount.denominator == 0 else round(Fraction(amount), 4)
+
+
+def dated_resource(
+    key: str, limits: Mapping[datetime, Number], start: datetime, origin: str, name: str = ""
+) -> Resource:
+    """A resource with the limit in force at ``start``, and its changes. Before any limit it has 0."""
+    capacity: Number = 0
+    changes: list[CapacityChange] = []
+    for at in sorted(limits):
+        limit = rounded(limits[at])
+        if at <= start:
+            capacity = limit
+        elif limit != (changes[-1].capacity if changes else capacity):
+            changes.append(CapacityChange(at, limit))
+    return Resource(key, capacity, name=name, changes=tuple(changes), released=True, origin=origin)
+
+
+def code_path(key: str, values: Mapping[str, tuple[str, str]]) -> str:
+    """A code's value after those above it, as in ``North.Level 2``. ``values`` holds each with its parent."""
+    path: dict[str, str] = {}
+    while key in values and key not in path and len(path) < MAX_NESTING:
+        path[key], key = values[key][0], values[key][1]
+    return ".".join(reversed(path.values()))
 
 
 def unique(name: str, taken: set[str]) -> str:

@@ -26,6 +26,7 @@ _UNREAD = {"Baseline": "baselines", "ExtendedAttribute": "custom fields", "Notes
 _BRIDGED = "Successors of inactive tasks are linked to the tasks before those, as in Project 2013 and later"
 _CUT = "Successors of inactive tasks do not wait for the tasks before those, as in Project 2010"
 _MOST_LEVELS = 1000
+_DO_NOT_LEVEL = 1000
 
 
 @collector_paused()
@@ -44,7 +45,7 @@ class _Reader:
         self._by_uid = {record["UID"]: record for record in self._records}
         self._start = self._project_start()
         self._calendars = CalendarList(root, self._start, self._day)
-        self._resources = ResourceList(root, self._calendars, self._remarks, self._day)
+        self._resources = ResourceList(root, self._calendars, self._remarks, self._day, self._start)
 
     def read(self, source: Source) -> Project:
         root, faults = self._root, []
@@ -141,6 +142,7 @@ class _Reader:
         elif self._resources.uses(record):
             self._remarks.add("Resources on summary tasks count only as cost", _id(record))
         own_cost = record.number("FixedCost") + self._resources.cost(record)
+        priority = record.whole("Priority", 500)
         return Task(
             _id(record),
             days(length, day),
@@ -151,6 +153,8 @@ class _Reader:
             elapsed=elapsed,
             active=record.flag("Active", True),
             constraints=tuple(self._constraints(record)),
+            pinned=priority >= _DO_NOT_LEVEL and not is_summary,
+            priority=priority,
             stored=None if is_summary and record["ActualFinish"] else _stored(record),
             origin=record.place,
             **more,

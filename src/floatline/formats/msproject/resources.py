@@ -1,12 +1,13 @@
 """Microsoft Project's resources, and how their assignments load and time each task."""
 
 from collections import defaultdict
+from datetime import datetime, timedelta
 from fractions import Fraction
 from itertools import pairwise
 
 from floatline.formats.msproject.calendars import CalendarList
 from floatline.formats.msproject.document import Record
-from floatline.formats.vendor import Remarks, rounded, unique
+from floatline.formats.vendor import Remarks, dated_resource, rounded, unique
 from floatline.model.dated import Assignment
 from floatline.model.numbers import Number
 from floatline.model.project import Resource
@@ -15,12 +16,17 @@ from floatline.network.working_time import WorkingTime, instant
 
 _FIXED_DURATION = "1"
 _REMAINING_WORK = "1"
+# Microsoft Project writes "NA" as the first or last day that it knows, which depends on its version.
+_NO_FIRST_DAY, _NO_LAST_DAY = ("1984-01-01",), ("2049-12-31", "2149-12-31", "9999-12-31")
 
 
 class ResourceList:
     """The assignments of a file, by task. Resources are made as they are used."""
 
-    def __init__(self, root: Record, calendars: CalendarList, remarks: Remarks, day: int) -> None:
+    def __init__(
+        self, root: Record, calendars: CalendarList, remarks: Remarks, day: int, start: datetime
+    ) -> None:
+        self._start = start
         self._calendars, self._remarks, self._day = calendars, remarks, day
         self._records = {record["UID"]: record for record in root.records("Resources", "Resource")}
         for key, record in self._records.items():
@@ -88,12 +94,31 @@ class ResourceList:
         key = record["UID"]
         if key not in self.used:
             name = unique(record["Name"] or f"resource {key}", self._taken)
-            periods = record.records("AvailabilityPeriods", "AvailabilityPeriod")
-            limits = {period.number("AvailableUnits") for period in periods} | {record.number("MaxUnits", 1)}
-            if len(limits) > 1:
-                self._remarks.add("Resource limits that change over time are taken at their highest", name)
-            self.used[key] = Resource(name, rounded(max(limits)), origin=record.place)
+            self.used[key] = dated_resource(name, _limits(record), self._start, record.place)
         return self.used[key]
+
+
+def _limits(resource: Record) -> dict[datetime, Number]:
+    """A resource's most units from each date on. Outside its availability periods it has none."""
+    usual = resource.number("MaxUnits", 1)
+    periods = list(resource.records("AvailabilityPeriods", "AvailabilityPeriod")) or [resource]
+    spans = sorted((*_available(period), period.number("AvailableUnits", usual)) for period in periods)
+    limits: dict[datetime, Number] = {}
+    for (first, end, units), following in zip(spans, [*(span[0] for span in spans[1:]), datetime.max]):
+        limits[first] = units
+        if end < following:
+            limits[end] = 0
+    return limits
+
+
+def _available(period: Record) -> tuple[datetime, datetime]:
+    first, last = period.date("AvailableFrom"), period.date("AvailableTo")
+    if first is None or str(first.date()) in _NO_FIRST_DAY:
+        first = datetime.min
+    if last is None or str(last.date()) in _NO_LAST_DAY:
+        return first, datetime.max
+    whole_day = (last.hour, last.minute) in ((0, 0), (23, 59))
+    return first, max(first, last.replace(hour=0, minute=0, second=0) + timedelta(1) if whole_day else last)
 
 
 def _is_work(resource: Record) -> bool:

@@ -30,6 +30,7 @@ CONSTRAINTS: dict[str, ConstraintType] = {
     "CS_MANDFIN": "mandatory_finish",
     "CS_ALAP": "as_late_as_possible",
 }
+PRIORITIES = {"PT_Top": 900, "PT_High": 700, "PT_Normal": 500, "PT_Low": 300, "PT_Lowest": 100}
 # Some versions number a second link between the same two activities, as in PR_FF1.
 LINK_TYPES: dict[str, LinkType] = {"PR_FS": "FS", "PR_SS": "SS", "PR_FF": "FF", "PR_SF": "SF"}
 _LAG_CALENDARS: dict[str, Any] = {

@@ -7,13 +7,22 @@ from typing import Any, TypeVar
 
 from floatline.formats.p6 import limits
 from floatline.formats.p6.calendars import CalendarTable
-from floatline.formats.p6.options import KINDS, LINK_TYPES, coded, meaning, rules_of, unknown_options
+from floatline.formats.p6.codes import activity_codes
+from floatline.formats.p6.options import (
+    KINDS,
+    LINK_TYPES,
+    PRIORITIES,
+    coded,
+    meaning,
+    rules_of,
+    unknown_options,
+)
 from floatline.formats.p6.resources import ResourceTable
 from floatline.formats.p6.tables import Row, Tables
 from floatline.formats.source import Source
 from floatline.formats.vendor import Remarks, unique
 from floatline.model.calendar import DAY
-from floatline.model.dated import StoredDates, TaskKind, WbsNode
+from floatline.model.dated import Baseline, StoredDates, TaskKind, WbsNode
 from floatline.model.errors import Fault, InputError
 from floatline.model.numbers import Number
 from floatline.model.project import Link, Project, Task
@@ -23,7 +32,6 @@ from floatline.results.base import listing
 T = TypeVar("T")
 
 _UNREAD = {
-    "TASKACTV": "activity codes",
     "UDFVALUE": "user-defined fields",
     "TASKMEMO": "notebooks",
     "TASKPROC": "steps",
@@ -52,7 +60,10 @@ class ProjectReader:
         self._faults: list[Fault] = []
         self._calendars = CalendarTable(tables)
         self._calendar = self._main_calendar()
-        self._resources = ResourceTable(tables, self._calendars, self.remarks)
+        self._start = self._planned_start()
+        self._resources = ResourceTable(tables, self._calendars, self.remarks, self._start)
+        self._codes = activity_codes(tables, self.by_key)
+        self._baselines = self._baseline_activities()
         self._limits = limits.Limits(self.options, row.date("last_recalc_date"), self.remarks)
         self._wbs = self._read_wbs()
 
@@ -65,15 +76,14 @@ class ProjectReader:
                 Fault(f"the task_id {repeated['task_id'][:40]!r} is repeated", repeated.place)
             )
         links = () if self._faults else tuple(self._each(self._inside_links(), self._link))
-        data_date = self.row.date("last_recalc_date")
         return source.project(
             self._faults,
             tasks=tasks,
             links=links,
             name=next((node.name for node in self._wbs.values() if node.parent is None), "")
             or self.row["proj_short_name"],
-            start=self._start(data_date),
-            data_date=data_date,
+            start=self._start,
+            data_date=self.row.date("last_recalc_date"),
             target_finish=self.row.date("plan_end_date"),
             calendar=self._calendar,
             calendars=tuple(self._calendars.used.values()),
@@ -111,10 +121,19 @@ class ProjectReader:
     def _calendar_of(self, task: Row) -> str:
         return task["clndr_id"] or self._calendar
 
-    def _start(self, data_date: datetime | None) -> datetime:
-        if start := self.row.date("plan_start_date") or data_date:
+    def _planned_start(self) -> datetime:
+        if start := self.row.date("plan_start_date") or self.row.date("last_recalc_date"):
             return start
         raise self.row.fault("the project has neither a planned start nor a data date")
+
+    def _baseline_activities(self) -> dict[str, Row]:
+        """The activities of the project's baseline by code, if the file holds it."""
+        key, projects = self.row["proj_id"], self._tables["PROJECT"]
+        copies = [row["proj_id"] for row in projects if row["orig_proj_id"] == key]
+        baseline = self.row["sum_base_proj_id"] or (copies[0] if len(copies) == 1 else "")
+        if baseline in ("", key):
+            return {}
+        return {row["task_code"]: row for row in self._tables["TASK"] if row["proj_id"] == baseline}
 
     def _read_wbs(self) -> dict[str, WbsNode]:
         """The WBS nodes by key, each named by its full code, such as ``HB.1.3``."""
@@ -132,7 +151,7 @@ class ProjectReader:
             parent = nodes[row["parent_wbs_id"]].id if row["parent_wbs_id"] in nodes else None
             code = ".".join(filter(None, [parent, row["wbs_short_name"] or row["wbs_id"] or "WBS"]))
             name = unique(code[-200:], taken)
-            nodes[row["wbs_id"]] = WbsNode(name, _text(row["wbs_name"]), parent=parent, origin=row.place)
+            nodes[row["wbs_id"]] = WbsNode(name, row.text("wbs_name"), parent=parent, origin=row.place)
             waiting += reversed(below.get(row["wbs_id"], ()))
         return nodes
 
@@ -161,14 +180,19 @@ class ProjectReader:
             more["stored"] = self._stored(row)
         if row["task_id"] in self._resources:
             more["uses"], more["cost"] = self._resources.uses(row), self._resources.cost(row)
+        if row["task_id"] in self._codes:
+            more["codes"] = self._codes[row["task_id"]]
+        if row["task_code"] in self._baselines:
+            more["baseline"] = self._baseline(self._baselines[row["task_code"]], day)
         node = self._wbs.get(row["wbs_id"])
         return Task(
             row["task_code"],
             _days(planned, day),
-            name=_text(row["task_name"]),
+            name=row.text("task_name"),
             calendar=None if calendar == self._calendar else calendar,
             parent=node.id if node else None,
             kind=kind,
+            priority=meaning(row["priority_type"] or "PT_Normal", PRIORITIES) or PRIORITIES["PT_Normal"],
             origin=row.place,
             **more,
         )
@@ -184,6 +208,19 @@ class ProjectReader:
             return StoredDates(*map(row.date, _STORED))
         except InputError:
             self.remarks.add("Stored dates that cannot be read are left out of comparisons", row["task_code"])
+            return None
+
+    def _baseline(self, row: Row, day: int) -> Baseline | None:
+        try:
+            start, finish = (
+                row.date(f"act_{end}_date") or row.date(f"early_{end}_date") or row.date(f"target_{end}_date")
+                for end in ("start", "end")
+            )
+            return Baseline(
+                start, finish, _days(row.number("target_drtn_hr_cnt"), day), self._resources.cost(row)
+            )
+        except InputError:
+            self.remarks.add("Baselines that cannot be read are left out", row["task_code"])
             return None
 
     def _by_work(self, row: Row, planned: Number, left: Number) -> tuple[Number, Number]:
@@ -252,7 +289,3 @@ class ProjectReader:
 @lru_cache(maxsize=4096)
 def _days(hours: Number, day: int) -> Number:
     return days(minutes(hours, 60), day)
-
-
-def _text(cell: str) -> str:
-    return cell.replace('""', '"').replace("\x7f\x7f", " ").replace("\0", "")

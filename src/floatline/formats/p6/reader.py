@@ -13,7 +13,7 @@ from floatline.runtime.garbage import collector_paused
 
 @collector_paused()
 def read(source: Source) -> Project:
-    """Read the project that ``source.options.project`` names, or the only one that has activities."""
+    """Read the project that ``source.options.project`` names, or the only one that was exported."""
     tables = Tables(source)
     tables.require("PROJECT", "proj_id")
     tables.require("TASK", "task_id", "proj_id", "task_code", "target_drtn_hr_cnt")
@@ -47,7 +47,7 @@ def _pick(tables: Tables, name: str | None) -> Row:
         return f"{shown} ({size:,} activit{'y' if size == 1 else 'ies'})"
 
     choices = listing([label(row) for row in rows], 200)
-    found = filled if name is None else _named(rows, name)
+    found = _exported(filled) if name is None else _named(rows, name)
     found = [row for row in found if sizes[row["proj_id"]]] or found
     if not found:
         raise InputError(
@@ -58,6 +58,13 @@ def _pick(tables: Tables, name: str | None) -> Row:
     if not sizes[found[0]["proj_id"]]:
         raise InputError(f"the project {name!r} has no activities: the file holds {choices}")
     return found[0]
+
+
+def _exported(rows: list[Row]) -> list[Row]:
+    """The projects that were asked for. P6 adds their baselines, and stubs of those that they link to."""
+    baselines = {row["sum_base_proj_id"] for row in rows if row["sum_base_proj_id"] != row["proj_id"]}
+    rows = [row for row in rows if row["proj_id"] not in baselines and not row["orig_proj_id"]] or rows
+    return [row for row in rows if row["export_flag"].strip().upper() == "Y"] or rows
 
 
 def _named(rows: list[Row], name: str) -> list[Row]:

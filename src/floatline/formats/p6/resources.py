@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import datetime
 from fractions import Fraction
 from functools import lru_cache
 
 from floatline.formats.p6.calendars import CalendarTable
 from floatline.formats.p6.tables import Row, Tables
-from floatline.formats.vendor import Remarks, rounded, unique
+from floatline.formats.vendor import Remarks, dated_resource, rounded, unique
 from floatline.model.dated import Assignment
 from floatline.model.numbers import Number, total
 from floatline.model.project import Resource
@@ -19,8 +20,8 @@ _COSTS = ("act_reg_cost", "act_ot_cost", "act_cost", "remain_cost")
 class ResourceTable:
     """The assignments and expenses of a file, by activity. Resources are made as they are used."""
 
-    def __init__(self, tables: Tables, calendars: CalendarTable, remarks: Remarks) -> None:
-        self._calendars, self._remarks = calendars, remarks
+    def __init__(self, tables: Tables, calendars: CalendarTable, remarks: Remarks, start: datetime) -> None:
+        self._calendars, self._remarks, self._start = calendars, remarks, start
         self._rows = {row["rsrc_id"]: row for row in tables["RSRC"]}
         self._rates = _grouped(tables["RSRCRATE"], "rsrc_id")
         self._assigned = _grouped(tables["TASKRSRC"], "task_id")
@@ -82,12 +83,22 @@ class ResourceTable:
         key = row["rsrc_id"]
         if key not in self.used:
             name = unique(row["rsrc_short_name"] or key, self._taken)
-            limits = {rate.number("max_qty_per_hr") for rate in self._rates.get(key, ())}
-            if len(limits) > 1:
-                self._remarks.add("Resource limits that change over time are taken at their highest", name)
-            capacity = rounded(max(limits, default=row.number("def_qty_per_hr") or 1))
-            self.used[key] = Resource(name, capacity, name=row["rsrc_name"], origin=row.place)
+            self.used[key] = dated_resource(
+                name, self._limits(row, name), self._start, row.place, row["rsrc_name"]
+            )
         return self.used[key]
+
+    def _limits(self, resource: Row, name: str) -> dict[datetime, Number]:
+        """A resource's most units, from each effective date. One that works shifts has a row for each."""
+        limits: dict[datetime, Number] = {}
+        for rate in self._rates.get(resource["rsrc_id"], ()):
+            at, limit = rate.date("start_date") or datetime.min, rate.number("max_qty_per_hr")
+            if limits.get(at, limit) != limit:
+                self._remarks.add("Limits that differ by shift are taken at their highest", name)
+            limits[at] = max(limit, limits.get(at, limit))
+        if limits and min(limits) > self._start:
+            self._remarks.add("Resources are not available before their first effective date", name)
+        return limits or {datetime.min: resource.number("def_qty_per_hr") or 1}
 
 
 @lru_cache(maxsize=1024)

@@ -13,7 +13,7 @@ from floatline.model.errors import Fault, InputError
 from floatline.model.numbers import Number, exact
 
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-_NAMED_TABLES = ("TASK", "PROJWBS", "RSRC", "CALENDAR", "PROJECT")
+_NAMED_TABLES = ("TASK", "PROJWBS", "RSRC", "CALENDAR", "PROJECT", "ACTVTYPE", "ACTVCODE")
 # A database's day 0, which P6 writes for some dates that were never set.
 _NO_DATE = datetime(1899, 12, 30)
 _END = re.compile(r"\n%E[ \t\0\x1a]*(?:[\r\n]|\Z)")
@@ -22,7 +22,7 @@ KEPT_COLUMNS = {
     "TASK": "task_id proj_id wbs_id clndr_id task_type status_code task_code task_name remain_drtn_hr_cnt "
     "target_drtn_hr_cnt act_start_date act_end_date suspend_date resume_date expect_end_date cstr_type "
     "cstr_date cstr_type2 cstr_date2 external_early_start_date external_late_end_date early_start_date "
-    "early_end_date late_start_date late_end_date",
+    "early_end_date late_start_date late_end_date target_start_date target_end_date priority_type",
     "TASKPRED": "task_id pred_task_id pred_type lag_hr_cnt",
     "TASKRSRC": "task_id rsrc_id remain_qty remain_qty_per_hr target_qty_per_hr relag_drtn_hr_cnt "
     "target_cost act_reg_cost act_ot_cost act_cost remain_cost rollup_dates_flag curv_id remain_crv",
@@ -41,6 +41,10 @@ class Row(dict[str, str]):
     @property
     def place(self) -> str:
         return f"line {self.line}"
+
+    def text(self, column: str) -> str:
+        """A name, without P6's escapes for quotation marks and line breaks."""
+        return self[column].replace('""', '"').replace("\x7f\x7f", " ").replace("\0", "")
 
     def number(self, column: str) -> Number:
         """A number, or 0 for an empty cell."""
