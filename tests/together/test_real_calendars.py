@@ -83,5 +83,5 @@ def test_check_catches_a_moved_date_and_an_unused_alternative():
     buy, rent, lift = result.tasks
     early = replace(lift, start=rent.start, start_date=rent.start_date)
     broken = check(project, replace(result, tasks=(buy, rent, early))).violations
-    assert {"duration", "link", "resource"} <= {item.rule for item in broken}
+    assert {"duration", "any", "resource"} <= {item.rule for item in broken}
     assert {item.rule for item in check(project, replace(result, alternatives=None)).violations} == {"any"}

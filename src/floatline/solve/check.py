@@ -5,20 +5,17 @@ from datetime import date
 
 from floatline.model.numbers import Number
 from floatline.model.project import Project
-from floatline.network.project_calendars import calendars_of
 from floatline.results.base import Reason
 from floatline.results.check import Check
-from floatline.results.schedule import DATED_METHOD, Schedule
+from floatline.results.schedule import Schedule
 from floatline.solve.dated import schedule_dated, with_deadline
-from floatline.solve.redating import PREFIX, redated_violations
 from floatline.solve.request import prepare
 from floatline.solve.review import comparable, differences, oversized_tasks, usual_faults
 from floatline.solve.schedule import schedule
-from floatline.timing.axis import fits_one_axis, rows_on_axis, with_dates
+from floatline.timing.axis import rows_on_axis, with_dates
 from floatline.timing.critical_path import critical_path
-from floatline.verify import Violation, violations
-from floatline.verify.dated import date_mismatches, dated_violations
-from floatline.verify.levels import resource_violations, stock_violations
+from floatline.verify import Violation, schedule_violations
+from floatline.verify.dated import dated_violations
 
 _SECONDS_TO_CHOOSE = 10
 
@@ -43,42 +40,25 @@ def check(
     """
     if result is None:
         return _check_project(project, level, deadline)
-    if project.start is not None and result.method.startswith(PREFIX) and result.method != DATED_METHOD:
+    if project.start is None:
         flat = prepare(project, deadline=deadline, level=level)
-        found = redated_violations(with_deadline(project, deadline), flat, result, crash)
-        found += _overloads(project, result) if flat.has_limits else []
-        return Check(ok=not found, subject="schedule", violations=tuple(found), notes=project.notes)
-    if _is_on_own_calendars(project, result):
-        found = dated_violations(with_deadline(project, deadline), result)
-        if (project.level if level is None else level) and project.has_limits:
-            found += _overloads(project, result)
-        return Check(ok=not found, subject="schedule", violations=tuple(found), notes=project.notes)
-    flat = prepare(project, deadline=deadline, level=level)
-    rows = rows_on_axis(project, flat, result.tasks)
-    found = violations(flat, rows, finish=result.finish, cost=result.cost, picks=result.picks, crash=crash)
-    if project.start is not None and fits_one_axis(project):
-        found += date_mismatches(project, result)
-    return Check(ok=not found, subject="schedule", violations=tuple(found), notes=flat.notes)
+        rows = replace(result, tasks=tuple(rows_on_axis(project, flat, result.tasks)))
+        found, notes = schedule_violations(flat, rows, crash=crash), flat.notes
+    else:
+        levelled = (project.level if level is None else level) and project.has_limits
+        unlevelled = _unlevelled(project) if levelled else None
+        dated = with_deadline(project, deadline)
+        found = dated_violations(dated, result, level=levelled, crash=crash, unlevelled=unlevelled)
+        ignored = project.has_limits and not levelled
+        notes = (*project.notes, *(["Resources and stocks are ignored."] if ignored else []))
+    return Check(ok=not found, subject="schedule", violations=tuple(found), notes=notes)
 
 
-def _is_on_own_calendars(project: Project, result: Schedule) -> bool:
-    """Whether a result's dates are exact, as opposed to times on one axis with dates for show."""
-    if project.start is None or project.has_options or project.has_alternatives:
-        return False
-    dated = all(row.start_date and row.finish_date for row in result.tasks if row.performed)
-    if dated and all(row.start is None for row in result.tasks):
-        return True
-    return dated and result.method in (DATED_METHOD, "") and not fits_one_axis(project)
-
-
-def _overloads(project: Project, result: Schedule) -> list[Violation]:
-    flat, axis = prepare(project, level=True), calendars_of(project)
-    spans = {
-        row.id: (axis.on_axis(row.start_date), axis.on_axis(row.finish_date))
-        for row in result.tasks
-        if row.start_date and row.finish_date
-    }
-    return [*resource_violations(flat, spans), *stock_violations(flat, spans)]
+def _unlevelled(project: Project) -> Schedule | None:
+    """The dates that fixed tasks must keep. Where choices set them, any are accepted."""
+    if project.has_options or project.has_alternatives:
+        return None
+    return schedule(replace(project, deadline=None), level=False, explain=False)
 
 
 def _check_project(project: Project, level: bool | None, deadline: object) -> Check:

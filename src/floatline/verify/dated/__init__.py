@@ -19,7 +19,7 @@ from floatline.verify.dated.tasks import task_violations
 from floatline.verify.presence import presence
 from floatline.verify.rules import cost_at
 
-__all__ = ["date_mismatches", "dated_violations"]
+__all__ = ["dated_violations"]
 
 
 def dated_violations(
@@ -50,11 +50,6 @@ def dated_violations(
     if level:
         found += limit_violations(plan, schedule, unlevelled)
     return found
-
-
-def date_mismatches(project: Project, schedule: Schedule) -> list[Violation]:
-    """The tasks whose dates are not those of their times on the main calendar."""
-    return list(_mismatches(Plan(project, schedule), schedule))
 
 
 def _strangers(plan: Plan, schedule: Schedule) -> Iterator[Violation]:
