@@ -11,7 +11,18 @@ from floatline.formats import read
 from floatline.formats.files import check_writable
 from floatline.model.errors import InputError
 
-_PASSED_ON = ("project", "extras", "start", "week", "holidays", "columns", "encoding", "decimal", "dates")
+_PASSED_ON = (
+    "project",
+    "extras",
+    "start",
+    "week",
+    "holidays",
+    "columns",
+    "encoding",
+    "decimal",
+    "dates",
+    "data_date",
+)
 
 
 def _columns(
@@ -30,8 +41,13 @@ _options = stacked(
     click.argument("file"),
     click.option("--project", metavar="NAME", help="Which project of a P6 file, or sheet of a workbook."),
     click.option(
-        "--with", "extras", multiple=True, metavar="TABLE", help="Add this table's columns, by task id."
+        "--with",
+        "extras",
+        multiple=True,
+        metavar="TABLE",
+        help="Apply this table's columns, progress and edits, by task id.",
     ),
+    click.option("--data-date", metavar="DATE", help="Move the data date, before which no work remains."),
     click.option("--start", metavar="DATE", help="The first day, such as 2027-03-01. Gives real dates."),
     click.option("--week", metavar="DAYS", help="Working days, such as mon-sat.  [default: mon-fri]"),
     click.option(

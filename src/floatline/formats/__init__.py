@@ -62,11 +62,13 @@ def read(
     encoding: str | None = None,
     decimal: Literal[".", ","] | None = None,
     dates: Literal["dmy", "mdy"] | None = None,
+    data_date: date | str | None = None,
 ) -> Project:
     """Read a project, by the file's extension. Raises ``InputError`` with every fault in the file.
 
-    ``project`` picks one project of a P6 file, or one sheet of a workbook. ``extras`` are tables that add
-    to the tasks by id. ``start``, ``week`` (``"mon-sat"``) and ``holidays`` (dates, or ``"GB-ENG"``) put
+    ``project`` picks one project of a P6 file, or one sheet of a workbook. ``extras`` are tables that change
+    the tasks by id, give their progress, or add and remove tasks and links. ``data_date`` moves the
+    data date. ``start``, ``week`` (``"mon-sat"``) and ``holidays`` (dates, or ``"GB-ENG"``) put
     the project on a calendar. ``columns`` names a table's unusual headers: ``{"duration": "DIAS"}``.
     ``encoding``, ``decimal`` and ``dates`` settle what a file leaves in doubt. What was assumed or left
     unread is in the project's ``notes``.
@@ -75,8 +77,9 @@ def read(
     if decimal not in (None, ".", ",") or dates not in (None, "dmy", "mdy"):
         raise InputError("decimal must be '.' or ',', and dates must be 'dmy' or 'mdy'")
     holidays = (holidays,) if holidays and isinstance(holidays, str) else tuple(holidays or ())
+    first, now = _date(start, "start"), _date(data_date, "data date")
     options = ReadOptions(
-        project, encoding, _start(start), week, _pairs(columns), more, decimal, dates, holidays
+        project, encoding, first, week, _pairs(columns), more, decimal, dates, holidays, now
     )
     with _naming(path):
         result: Project = _module(READERS, path, "read").read(Source.open(path, options))
@@ -84,6 +87,10 @@ def read(
             from floatline.timing.workweek import with_calendar
 
             result = with_calendar(result, start, week, holidays)
+        if now is not None:
+            if result.start is None:
+                raise InputError("a data date needs the project to have a start date: add --start")
+            result = replace(result, data_date=now)
     if options.columns and not more and Path(path).suffix.lower() not in _TABLES:
         result = replace(result, notes=(*result.notes, "--column is ignored: the file is not a table."))
     if project is not None and Path(path).suffix.lower() not in (".xer", ".xlsx", ".xlsm"):
@@ -94,7 +101,24 @@ def read(
         with _naming(name):
             module, source = _module(_TABLES, name, "take extras from"), Source.open(name, options)
             result = extend(result, source, *module.sheets_of(source))
-    return result
+    if now is None and not any(task.actual_start for task in result.tasks):
+        return result
+    with _naming(path):
+        return _statused(result, moved=now is not None)
+
+
+def _statused(project: Project, moved: bool) -> Project:
+    """Progress that cannot have happened is refused under a new data date, and noted under the file's own."""
+    from floatline.control.updates import impossible_progress, with_work_after_data_date
+
+    faults = impossible_progress(project)
+    if faults and moved:
+        raise InputError(faults)
+    if faults:
+        others = f" So for {len(faults) - 1:,} more tasks." if faults[1:] else ""
+        note = f"The progress cannot be right, as {faults[0].cause}.{others}"
+        return replace(project, notes=(*project.notes, note))
+    return with_work_after_data_date(project) if moved else project
 
 
 def from_rows(
@@ -117,7 +141,9 @@ def from_rows(
     from floatline.formats.tables.cells import cell_text
 
     sheet = Sheet("", [list(map(cell_text, row)) for row in (header, *rows)])
-    return assemble(Source("", b"", ReadOptions(start=_start(start), columns=_pairs(columns))), [sheet])
+    return assemble(
+        Source("", b"", ReadOptions(start=_date(start, "start"), columns=_pairs(columns))), [sheet]
+    )
 
 
 def write(project: Project, path: FilePath) -> None:
@@ -140,11 +166,11 @@ def _naming(path: FilePath) -> Iterator[None]:
         raise InputError(error.faults, os.fspath(path)) from None
 
 
-def _start(start: date | str | None) -> date | None:
+def _date(given: date | str | None, place: str) -> date | None:
     try:
-        return None if start is None else to_date(start)
+        return None if given is None else to_date(given)
     except ValueError as error:
-        raise InputError(Fault(str(error), "start")) from None
+        raise InputError(Fault(str(error), place)) from None
 
 
 def _pairs(columns: Columns | None) -> tuple[tuple[str, str], ...]:

@@ -33,6 +33,7 @@ class ReadOptions:
     decimal: str | None = None
     dates: str | None = None
     holidays: tuple[date | str, ...] = ()
+    data_date: date | None = None
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from floatline.model.calendar import DAY_NAMES, Spans, SpecialDays, Workdays, sh
 from floatline.model.limits import MAX_NESTING
 from floatline.model.numbers import Number
 from floatline.model.project import CapacityChange, Resource
-from floatline.results.base import listing
+from floatline.results.base import Remarks as Remarks
 
 
 def workdays(week: Sequence[Spans]) -> tuple[Workdays, ...]:
@@ -69,16 +69,3 @@ def unique(name: str, taken: set[str]) -> str:
         free += "+"
     taken.add(free)
     return free
-
-
-class Remarks:
-    """Sentences on what was assumed or not honoured, each naming the tasks or resources it concerns."""
-
-    def __init__(self) -> None:
-        self._names: dict[str, dict[str, None]] = {}
-
-    def add(self, sentence: str, name: str) -> None:
-        self._names.setdefault(sentence, {})[name] = None
-
-    def notes(self) -> list[str]:
-        return [f"{sentence}: {listing(list(names))}." for sentence, names in self._names.items()]

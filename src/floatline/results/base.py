@@ -148,3 +148,16 @@ def listing(names: Sequence[str], most: int = 8) -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+class Remarks:
+    """Sentences on what was assumed or not honoured, each naming the tasks or resources it concerns."""
+
+    def __init__(self) -> None:
+        self._names: dict[str, dict[str, None]] = {}
+
+    def add(self, sentence: str, name: str) -> None:
+        self._names.setdefault(sentence, {})[name] = None
+
+    def notes(self) -> list[str]:
+        return [f"{sentence}: {listing(list(names))}." for sentence, names in self._names.items()]

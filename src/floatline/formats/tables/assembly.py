@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
+from floatline.control.updates import with_progress
 from floatline.formats.source import Source
 from floatline.formats.tables import further
 from floatline.formats.tables.arrows import arrow_ends, arrow_ids, arrow_links
@@ -20,11 +21,10 @@ from floatline.formats.tables.identity import (
     row_ids,
     without_captions,
 )
-from floatline.formats.tables.link_text import LinkText
 from floatline.formats.tables.links import column_links, table_links
-from floatline.formats.tables.notation import brief
 from floatline.formats.tables.survey import require_columns, survey
 from floatline.formats.tables.table import Reading, Table
+from floatline.formats.tables.updates import Update
 from floatline.model.errors import Fault, InputError
 from floatline.model.limits import MAX_TASKS
 from floatline.model.project import Link, Project, Task
@@ -65,7 +65,7 @@ def assemble(
 def extend(
     project: Project, source: Source, sheets: Sequence[Sheet], separator: str = "", notes: Sequence[str] = ()
 ) -> Project:
-    """The project with what these sheets add to its tasks, by their ids."""
+    """The project as these sheets change it: its tasks by their ids, their progress, and its links."""
     reading = survey(sheets, replace(source.options, project=None), separator, is_extra=True)
     table = without_captions(reading.tables[0]) if reading.of_kind("tasks") else None
     written, reading.is_dated = _written_unit(table) if table else "day", project.start is not None
@@ -74,26 +74,29 @@ def extend(
     if written != "day" and not project.start:
         reading.notes.append(f"The project has no dates, so its durations are taken to be {written}s too.")
     limits = further.Limits(reading, project.resources, project.stocks)
-    tasks, links = _amended(table, project, limits) if table else (list(project.tasks), [])
-    durations = {task.id: task.duration for task in tasks}
-    links += [
-        link for more in reading.of_kind("links", "predecessors") for link in table_links(more, durations)
-    ]
+    update = Update(project)
+    if table:
+        _settle_columns(table)
+        update.read_tasks(table, limits)
+    for more in reading.of_kind("links", "predecessors"):
+        update.read_links(more)
     limits.add_changes()
-    known = set(project.links) if links else set()
+    places = update.places
     fields = {name: getattr(project, name) for name in project.__slots__ if name not in ("source", "notes")}
     fields |= further.settings(reading, "name", "deadline", "level") | {
-        "tasks": tasks,
-        "links": [*project.links, *(link for link in links if link not in known)],
+        "tasks": [replace(t, origin=places[t.id]) if t.id in places else t for t in update.tasks.values()],
+        "links": update.links(),
         "resources": limits.resources,
         "stocks": limits.stocks,
         "choices": further.merged(project.choices, further.choices(reading)),
     }
     calendar = further.settings(reading, "start", "week", "holidays")
     fields["start"] = calendar.get("start", project.start)
+    reading.notes += update.remarks.notes()
     extended = with_calendar(_finish(source, reading, table, notes, **fields), **calendar)
+    extended = with_progress(extended, update.progress)
     # Messages about a task should go on naming the row and the file that it came from.
-    origins = {task.id: task.origin for task in project.tasks}
+    origins = {name: task.origin for name, task in update.tasks.items()}
     return replace(
         extended,
         tasks=tuple(
@@ -167,38 +170,6 @@ def _network(table: Table, limits: further.Limits) -> tuple[list[Task], list[Lin
         for more in table.reading.of_kind("links", "predecessors")
         for link in table_links(more, durations)
     ]
-
-
-def _amended(table: Table, project: Project, limits: further.Limits) -> tuple[list[Task], list[Link]]:
-    _settle_columns(table)
-    if not table.column("id") and (activity := table.column("activity")):
-        table.recast(activity, "id")
-    if (column := table.column("id")) is None:
-        table.header_fault(
-            "there is no ID column to say which task a row adds to: name it with --column id=HEADER"
-        )
-        raise InputError(table.reading.faults)
-    tasks = {task.id: task for task in project.tasks}
-    known = LinkText(tasks, table.reading.notation, ()).known
-    rows: dict[str, int] = {}
-    for position, cell in enumerate(table.texts(column)):
-        if (name := known(cell)) is None:
-            table.fault(position, f"the project has no task {brief(cell)}")
-        elif rows.setdefault(name, position) != position:
-            table.fault(position, f"repeated id {name!r}, first used at {table.places[rows[name]]}")
-    table, ids = table.only(list(rows.values())), list(rows)
-    fields = task_fields(table, ids, limits, [tasks[name] for name in ids]) if ids else {}
-    fields.pop("name", None)  # It is there to help whoever edits the file.
-    for name, place, given in zip(ids, table.places, by_row(fields)):
-        task = tasks[name]
-        given |= {
-            key: {**getattr(task, key), **given[key]}
-            for key in ("uses", "consumes", "produces")
-            if key in given
-        }
-        tasks[name] = replace(task, **given, origin=place)
-    durations = {name: task.duration for name, task in tasks.items()}
-    return list(tasks.values()), column_links(table, ids, durations, {})
 
 
 def _finish(

@@ -1,23 +1,13 @@
 """Reads the progress columns: actual dates, remaining duration and per cent complete."""
 
-from datetime import date
 from fractions import Fraction
-from typing import NamedTuple
 
+from floatline.control.updates import Progress
 from floatline.formats.tables.dates import whole_days
 from floatline.formats.tables.notation import Numeric, brief
 from floatline.formats.tables.table import Table
 from floatline.formats.tables.vocabulary import NOTHING
 from floatline.model.numbers import Number, tidy
-
-
-class Progress(NamedTuple):
-    """What a row says about its task's progress. ``complete`` runs from 0 to 1."""
-
-    actual_start: date | None = None
-    actual_finish: date | None = None
-    remaining: Number | None = None
-    complete: Number | None = None
 
 
 def progress_rows(table: Table) -> list[Progress]:

@@ -137,6 +137,7 @@ TASK_COLUMNS = by_word(
         "% completamento, % completato, avanzamento, % concluída, % concluído, % voltooid, voortgang,"
         "% färdigt, % fuldført, % fullført, % valmiina, % wykonania, wykonano %, % ukończenia, dokončeno %,"
         "% завершения, % выполнения, 完成百分比, 達成率, 완료율, tamamlanma yüzdesi",
+        "action": "action",
         "option": "option",
         "choice": "choice",
         "conditional": "conditional",
@@ -222,6 +223,7 @@ BLOCK_COLUMNS = {
             "link type": f"type, {LINK_COLUMNS['link type']}",
             "from": "from, predecessor, predecessor id, pred, pred task id, source",
             "to": "to, successor, successor id, succ, target",
+            "action": "action",
         }
     ),
     "project": by_word({"setting": "setting, key, property", "value": "value"}),
@@ -299,6 +301,9 @@ CONSTRAINTS: dict[str, ConstraintType | None] = by_word(
         "manual_finish": "manual finish",
         "target_finish": "target finish",
     }
+)
+ACTIONS: dict[str, str | None] = by_word(
+    {"add": "add, insert, new", "remove": "remove, delete", None: "change, update, edit"}
 )
 FLAGS = by_word(
     {

@@ -1,0 +1,1 @@
+"""A live job: updates, comparison, schedule health and cash flow."""
