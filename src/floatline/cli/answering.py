@@ -12,7 +12,7 @@ import click
 from floatline.cli.messages import show_notes
 from floatline.cli.options import Callback, stacked
 from floatline.cli.reading import check_output
-from floatline.formats import WRITERS
+from floatline.formats import VENDOR_FILES, WRITERS
 from floatline.formats.files import extension_among
 from floatline.formats.result_file import result_extensions, write_result
 from floatline.model.project import Project
@@ -70,7 +70,7 @@ def _answering(function: Callback, save: Save | None) -> Callback:
 
 
 def _save(project: Project, result: Result, output: str, save: Save | None) -> None:
-    if exit_code(result) and (save or output.lower().endswith(".xml")):
+    if exit_code(result) and (save or output.lower().endswith(VENDOR_FILES)):
         show_notes([f"There is no plan to save, so {output} is not written."])
     else:
         (save or write_result)(project, result, output)

@@ -15,6 +15,7 @@ from floatline.formats.source import ReadOptions, Source
 from floatline.model.coercion import to_date
 from floatline.model.errors import Fault, InputError
 from floatline.model.project import Project
+from floatline.results.schedule import Schedule
 
 __all__ = ["from_rows", "read", "write"]
 
@@ -42,8 +43,10 @@ WRITERS = {
     ".json": "native",
     ".csv": "tables.delimited",
     ".xlsx": "tables.workbook",
-    ".xml": "msproject",
+    ".xml": "msproject.writer",
+    ".xer": "p6.writer",
 }
+VENDOR_FILES = (".xml", ".xer")
 _ADVICE = {
     ".mpp": "open it in Microsoft Project, choose File > Save As with the type XML, and use that file",
     **dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), "save it from your spreadsheet as .xlsx or .csv"),
@@ -146,9 +149,16 @@ def from_rows(
     )
 
 
-def write(project: Project, path: FilePath) -> None:
-    """Save a project atomically, by the file's extension. Refuses a format that cannot hold it."""
-    write_atomically(path, _module(WRITERS, path, "write").dump(project))
+def write(project: Project, path: FilePath, *, schedule: Schedule | None = None) -> None:
+    """Save a project atomically, by the file's extension. Refuses a format that cannot hold it.
+
+    With a ``schedule`` of the project, an ``.xer`` or ``.xml`` file keeps that schedule's dates. What such a
+    file leaves out is logged as a warning.
+    """
+    module = _module(WRITERS, path, "write")
+    if schedule is not None and Path(path).suffix.lower() not in VENDOR_FILES:
+        raise InputError(f"only {' and '.join(VENDOR_FILES)} files keep a schedule's dates", os.fspath(path))
+    write_atomically(path, module.dump(project) if schedule is None else module.dump(project, schedule))
 
 
 def _module(table: Mapping[str, str], path: FilePath, verb: str) -> ModuleType:

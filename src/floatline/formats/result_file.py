@@ -1,9 +1,9 @@
-"""Saves an answer: its tables as a spreadsheet, its JSON, or a schedule for Microsoft Project."""
+"""Saves an answer: its tables as a spreadsheet, its JSON, or a schedule for P6 or Microsoft Project."""
 
 import json
 import os
-from importlib import import_module
 
+from floatline.formats import VENDOR_FILES, write
 from floatline.formats.files import extension_among, write_atomically
 from floatline.model.project import Project
 from floatline.results.base import Result
@@ -14,16 +14,17 @@ from floatline.results.table import Table
 def result_extensions(kind: object) -> tuple[str, ...]:
     """The files that a result of this class can be saved as."""
     is_schedule = isinstance(kind, type) and issubclass(kind, Schedule)
-    return (".csv", ".xlsx", ".json", *[".xml"] * is_schedule)
+    return (".csv", ".xlsx", ".json", *VENDOR_FILES * is_schedule)
 
 
 def write_result(project: Project, result: Result, path: str | os.PathLike[str]) -> None:
     """Save an answer about ``project`` atomically, by the file's extension."""
     extension = extension_among(result_extensions(type(result)), path, "save this answer in")
+    if extension in VENDOR_FILES and isinstance(result, Schedule):
+        write(project, path, schedule=result)
+        return
     if extension == ".json":
         data = f"{json.dumps(result.to_dict())}\n".encode()
-    elif extension == ".xml":
-        data = import_module("floatline.formats.msproject").dump_schedule(project, result)
     else:
         from floatline.formats.tables.output import csv_bytes, xlsx_bytes
 

@@ -16,7 +16,7 @@ from floatline.model.project import Project
 @click.argument("out")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a sentence.")
 def command(project: Project, out: str, as_json: bool) -> None:
-    """Save a project in the format of OUT's extension: .json, .csv, .xlsx or .xml."""
+    """Save a project in the format of OUT's extension: .json, .csv, .xlsx, .xml or .xer."""
     check_output(out)
     show_notes(project.notes)
     notes = [*project.notes, *_written(project, out)]

@@ -1,89 +1,35 @@
 """Writes Microsoft Project XML, with the elements in the order of its schema."""
 
-import logging
 import re
 from collections.abc import Iterator
-from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import datetime
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from floatline.formats.exporting import dated, rescheduled, warn
 from floatline.formats.msproject.document import CONSTRAINTS, LINK_TYPES, NAMESPACE
 from floatline.formats.msproject.export import restated
 from floatline.model.calendar import DAY, Calendar, Spans, shift_spans, week_spans
-from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Number, exact_text
 from floatline.model.project import Link, Project, Task
-from floatline.network.activities import Activities
 from floatline.network.project_calendars import calendars_of, minutes
 from floatline.network.working_time import instant, moment
-from floatline.results.base import listing
 from floatline.results.schedule import Schedule, ScheduledTask
-from floatline.timing.axis import with_dates
-from floatline.timing.dated_schedule import schedule_of
-from floatline.timing.passes import ordered, plan_dates
 
-_log = logging.getLogger("floatline")
-
+_TOOL = "Microsoft Project"
 _TEXT_1 = 188743731
 _DAYS, _ELAPSED_DAYS = 7, 8
 _CONSTRAINT_NUMBERS = {kind: number for number, kind in CONSTRAINTS.items()}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def dump(project: Project) -> bytes:
-    """A project at its early dates. What the format has no place for is logged as a warning."""
-    if project.has_options or project.has_alternatives:
-        raise UnsupportedError(
-            "Microsoft Project has no options or either-or links: "
-            "write one way of doing the job with 'floatline schedule FILE -o plan.xml'"
-        )
-    project = _with_start(project)
-    network = Activities(project)
-    if not plan_dates(network):
-        _refuse_loops(network)
-    return dump_schedule(project, schedule_of(network))
-
-
-def dump_schedule(project: Project, schedule: Schedule) -> bytes:
-    """The performed tasks of a schedule, with constraints wherever they are needed to keep its dates."""
-    if not schedule.tasks:
-        raise UnsupportedError("there is no schedule to write")
-    if project.start is None:
-        project = _with_start(project)
-        schedule = with_dates(project, schedule)
-    plan = restated(project, schedule)
-    network = Activities(plan)
-    _refuse_loops(network)
-    plan_dates(network)
-    for note in plan.notes:
-        _log.warning("note: %s", note)
-    root = _Writer(plan, schedule_of(network)).root()
+def dump(project: Project, schedule: Schedule | None = None) -> bytes:
+    """A project on the dates of a schedule, or on its early dates. Losses are logged as warnings."""
+    plan = restated(*dated(project, schedule, _TOOL, ".xml"))
+    root = _Writer(plan, rescheduled(plan, _TOOL)).root()
+    warn(plan.notes)
     indent(root, " ")
-    return (
-        b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
-        + tostring(root, "unicode").encode()
-        + b"\n"
-    )
-
-
-def _with_start(project: Project) -> Project:
-    if project.start is not None:
-        return project
-    monday = date.today() + timedelta(7 - date.today().weekday())
-    _log.warning(
-        "note: Microsoft Project needs a start date: next Monday, %s, is used (see --start).", monday
-    )
-    return replace(project, start=monday)
-
-
-def _refuse_loops(network: Activities) -> None:
-    for step in ordered(network.driving):
-        if isinstance(step, list) and (len(step) > 1 or any(arc.tail is step[0] for arc in step[0].incoming)):
-            names = listing([node.task.label for node in step])
-            raise UnsupportedError(
-                f"Microsoft Project does not allow links that form a loop, as between {names}"
-            )
+    return f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n{tostring(root, "unicode")}\n'.encode()
 
 
 class _Writer:

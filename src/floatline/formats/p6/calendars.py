@@ -1,7 +1,7 @@
 """P6's calendars, whose working time is one nested text: ``(0||name(key|value...)(children))``."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
@@ -18,6 +18,7 @@ from floatline.model.calendar import (
     shift_texts,
 )
 from floatline.model.limits import MAX_NESTING
+from floatline.network.working_time import WorkingTime
 from floatline.results.base import listing
 
 _DAY_ZERO = date(1899, 12, 30)
@@ -93,6 +94,24 @@ class CalendarTable:
             hours_per_day=hours or None,
             origin=row.place,
         )
+
+
+def calendar_text(time: WorkingTime) -> str:
+    """A calendar's working time, as the cell that P6 keeps it in."""
+
+    def entry(name: object, values: str, children: Iterable[str] = ()) -> str:
+        return f"(0||{name}({values})({''.join(children)}))"
+
+    def shifts(spans: Spans) -> Iterator[str]:
+        for number, text in enumerate(shift_texts(spans)):
+            yield entry(number, f"s|{text[:5]}|f|{text[6:].replace('24:00', '00:00')}")
+
+    week = (entry(number, "", shifts(time.week[(number - 2) % 7])) for number in range(1, 8))
+    special = (
+        entry(number, f"d|{day - _DAY_ZERO.toordinal()}", shifts(time.special[day]))
+        for number, day in enumerate(sorted(day for day in time.special if day > _DAY_ZERO.toordinal()))
+    )
+    return entry("CalendarData", "", [entry("DaysOfWeek", "", week), entry("Exceptions", "", special)])
 
 
 def _working_time(row: Row) -> tuple[list[Spans] | None, dict[date, Spans]]:

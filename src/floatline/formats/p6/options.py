@@ -90,3 +90,16 @@ def rules_of(project: Row, options: Row) -> Rules:
         critical_hours=project.number("critical_drtn_hr_cnt"),
         open_ends_critical=options["sched_open_critical_flag"] == "Y",
     )
+
+
+def option_cells(rules: Rules) -> dict[str, str | bool]:
+    """The scheduling options that give these rules."""
+    lags = {rule: code for code, rule in _LAG_CALENDARS.items()}
+    return {
+        "sched_calendar_on_relationship_lag": lags[rules.lag_calendar],
+        "sched_retained_logic": rules.out_of_sequence == "retained_logic",
+        "sched_progress_override": rules.out_of_sequence == "progress_override",
+        "sched_lag_early_start_flag": rules.start_lag_from == "early_start",
+        "sched_float_type": {"finish": "FT_FF", "start": "FT_SS", "smallest": "FT_Min"}[rules.total_float],
+        "sched_open_critical_flag": rules.open_ends_critical,
+    }

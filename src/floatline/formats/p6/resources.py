@@ -14,7 +14,7 @@ from floatline.model.numbers import Number, total
 from floatline.model.project import Resource
 from floatline.network.project_calendars import days, minutes
 
-_COSTS = ("act_reg_cost", "act_ot_cost", "act_cost", "remain_cost")
+COSTS = ("act_reg_cost", "act_ot_cost", "act_cost", "remain_cost")
 
 
 class ResourceTable:
@@ -36,7 +36,7 @@ class ResourceTable:
         """The cost at completion: spent and remaining, or the budget where the file has neither."""
         amounts: list[Number] = []
         for row in (*self._assigned.get(task["task_id"], ()), *self._expenses.get(task["task_id"], ())):
-            columns = list(filter(row.get, _COSTS)) or ["target_cost"]
+            columns = list(filter(row.get, COSTS)) or ["target_cost"]
             amounts += filter(None, map(row.number, columns))
         return rounded(amounts[0] if len(amounts) == 1 else total(amounts)) if amounts else 0
 
