@@ -140,3 +140,15 @@ def test_a_flow_that_leaks_proves_nothing(project):
     leaking = replace(proof, ends={**proof.ends, "t0": proof.ends.get("t0", 0) + 1})
     with pytest.raises(InputError, match="not conserved"):
         leaking.bound(project)
+
+
+@settings(max_examples=40)
+@given(crash_projects(most=4, falling=True) | crash_projects(plain=True), shares, st.none() | shares)
+def test_no_plan_as_cheap_spends_less_of_the_side_quantities(project, share, room):
+    tied = [replace(t, crash=[replace(step, rate=1) for step in t.crash]) for t in project.tasks]
+    project = replace(project, tasks=tied)
+    deadline = a_deadline(project, share)
+    caps = {} if room is None else {"overtime": a_cap(project, deadline, "overtime", room)}
+    plan = crash(project, deadline=deadline, caps=caps)
+    for name, spent in plan.side.items():
+        assert spent == near(least(project, name, deadline=deadline, cost=plan.cost, **plan.side))

@@ -49,3 +49,8 @@ def test_a_plan_for_any_point_of_the_locus(project):
 @pytest.mark.parametrize(("price", "cost"), [(0, 51), (0.5, 51), (1, 53), (2.5, 55), (100, 58)])
 def test_two_objectives_as_one(project, price, cost):
     assert crash(project, deadline=20, against="overtime").plan_at_price(price).cost == cost
+
+
+def test_the_first_phase_breaks_ties_by_the_side_quantity(project):
+    plan = crash(project, deadline=20)
+    assert (plan.cost, plan.side) == (51, {"overtime": 14})

@@ -67,6 +67,10 @@ class Arrows:
         """What each step spends of a side quantity (or of money) per unit of time saved."""
         return [step.rate if name is None else step.side.get(name, 0) for step in self.steps]
 
+    def side_rates(self) -> list[Number]:
+        """What each step spends of all side quantities together. A plan with the least sum is undominated."""
+        return [sum(step.side.values()) for step in self.steps]
+
     def durations(self, saved: Sequence[Number]) -> list[Number]:
         """Each task's duration, given the ticks that each step saves."""
         durations = [task.duration for task in self.project.tasks]
@@ -75,10 +79,10 @@ class Arrows:
                 durations[task] = tidy(durations[task] - self.scale.down(ticks))
         return durations
 
-    def falling(self, names: Iterable[str]) -> list[int]:
-        """The steps that spend more of one of these quantities than the next step of their task does."""
+    def falling(self, names: Iterable[str], *others: Sequence[Number]) -> list[int]:
+        """The steps that spend more than their task's next step, of a named quantity or at other rates."""
         followed = np.flatnonzero(self.task[1:] == self.task[:-1]).tolist()
-        columns = [self.rates(name) for name in names]
+        columns = [*map(self.rates, names), *others]
         return [k for k in followed if any(rates[k] > rates[k + 1] for rates in columns)]
 
 

@@ -1,5 +1,7 @@
 """The cheapest plan within limits: by the flow algorithm where that settles it, and by HiGHS otherwise."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from floatline.crashing.arrows import Arrows, in_integers
@@ -13,33 +15,65 @@ from floatline.crashing.reasons import cap_too_low, not_in_whole_days, only_in_p
 from floatline.crashing.setting import Limits, Setting
 from floatline.crashing.spending import all_shortened, total
 from floatline.crashing.tradeoff import Tradeoff
+from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Number
 from floatline.runtime.kernel import COMPILE_ABOVE
 from floatline.runtime.search import Search
 
 
 def cheapest(setting: Setting, limits: Limits, search: Search) -> CrashPlan:
-    """The plan of least extra cost, whatever the budget. Raises ``ImpossibleError`` or ``OutOfTimeError``."""
-    deadline, arrows = limits.deadline, setting.arrows
+    """The plan of least extra cost, whatever the budget, and undominated on the side quantities.
+
+    Raises ``ImpossibleError`` or ``OutOfTimeError``.
+    """
+    asked, deadline, arrows = limits, limits.deadline, setting.arrows
     if limits.whole and deadline is not None:  # Such a plan finishes on a tick.
         deadline = arrows.scale.down(arrows.scale.up(deadline))
-    if relaxed := _by_flow(setting, replace(limits, deadline=deadline), search):
-        return plan_of(setting, relaxed[0], deadline, relaxed[1])
-    found = minimise(arrows, Form(arrows.rates()), replace(limits, deadline=deadline, budget=None), search)
+    limits = replace(limits, deadline=deadline, budget=None)
+    if relaxed := _by_flow(setting, limits, search):
+        durations, proof = relaxed
+        if _may_be_dominated(arrows, setting.names, proof):
+            durations = _undominated(arrows, durations, limits, search)
+        return plan_of(setting, durations, deadline, proof)
+    found = minimise(arrows, Form(arrows.rates()), limits, search)
     if found is None:
-        raise _unmet_cap(setting, limits, search)
-    plan = plan_of(setting, found.durations, deadline, status=found.status)
-    proof = None if found.prices is None else _priced_proof(setting, limits, found.prices, search)
-    return replace(plan, proof=proof) if proof and proof.bound(setting.fixed) == plan.cost else plan
+        raise _unmet_cap(setting, asked, search)
+    durations = _undominated(arrows, found.durations, limits, search) if setting.names else found.durations
+    plan = plan_of(setting, durations, deadline, status=found.status)
+    priced = None if found.prices is None else _priced_proof(setting, limits, found.prices, search)
+    return replace(plan, proof=priced) if priced and priced.bound(setting.fixed) == plan.cost else plan
+
+
+def _may_be_dominated(arrows: Arrows, names: Sequence[str], proof: Proof) -> bool:
+    """Whether the flow left ties open: it carries one side quantity, and takes tied steps in any order."""
+    rates = arrows.rates()
+    if any(rates[step] == rates[step + 1] for step in arrows.falling(names)):
+        return True
+    return bool(proof.caps) and len(names) > 1
+
+
+def _undominated(arrows: Arrows, durations: list[Number], limits: Limits, search: Search) -> list[Number]:
+    """Durations that cost no more, with the least sum of side quantities; these if HiGHS cannot tell."""
+    rows = all_shortened(arrows.project.tasks, durations)
+    with suppress(OutOfTimeError, UnsupportedError):
+        found = minimise(arrows, Form(arrows.side_rates()), replace(limits, budget=total(rows)), search)
+        if found is not None:
+            others = all_shortened(arrows.project.tasks, found.durations)
+            spent, before = (sum(sum(row.side.values()) for row in plan) for plan in (others, rows))
+            if spent < before and total(others) == total(rows):
+                return found.durations
+    return durations
 
 
 def _by_flow(setting: Setting, limits: Limits, search: Search) -> tuple[list[Number], Proof] | None:
     # Heeds only the first cap. A plan that happens to keep the other limits too is the cheapest of all.
     name = next(iter(limits.caps), None)
-    flow = first_phase(setting, search, limits.deadline, name)
+    flow = first_phase(setting, search, limits.deadline)
     tasks, durations = setting.fixed.tasks, flow.arrows.durations(flow.saved())
     proof = proof_of(flow.arrows, flow.flows(), limits.deadline, {}, {})
     if name is not None and total(all_shortened(tasks, durations), name) > limits.caps[name]:
+        if len(setting.names) > 1:
+            flow = first_phase(setting, search, limits.deadline, name)
         tradeoff = _tradeoff(flow, name, limits.deadline)
         if tradeoff.sides[-1] > limits.caps[name]:
             if limits.whole or flow.arrows.falling([name]):
@@ -90,7 +124,7 @@ def _unmet_cap(setting: Setting, limits: Limits, search: Search) -> Exception:
     for index, earlier in [*((k, 0) for k in range(len(caps))), *((k, k) for k in range(1, len(caps)))]:
         name, cap = caps[index]
         others = Limits(limits.deadline, dict(caps[:earlier]), limits.whole)
-        found = minimise(arrows, Form(arrows.rates(name)), others, search, in_order=name)
+        found = minimise(arrows, Form(arrows.rates(name)), others, search)
         if found is None:
             break
         if found.status != "optimal":

@@ -11,9 +11,9 @@ from floatline.runtime.search import Search
 def first_phase(
     setting: Setting, search: Search, deadline: Number | None, name: str | None = None
 ) -> LexicoFlow:
-    """The cheapest plan for a deadline that, among equals, spends least of ``name``."""
+    """The cheapest plan for a deadline that, among equals, spends least of ``name``, or of all sides."""
     arrows = setting.arrows_for(deadline)
-    side = None if name is None else in_integers(arrows.rates(name))
+    side = in_integers(arrows.side_rates() if name is None else arrows.rates(name))
     try:
         return LexicoFlow(arrows, search, in_integers(arrows.rates()), side).finish_by(deadline)
     except RigidLoopError as error:

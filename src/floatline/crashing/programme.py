@@ -38,12 +38,10 @@ def too_fine() -> UnsupportedError:
     )
 
 
-def minimise(
-    arrows: Arrows, goal: Form, limits: Limits, search: Search, in_order: str | None = None
-) -> Found | None:
-    """The durations that make ``goal`` least, or None. ``in_order`` names a side quantity that it counts."""
+def minimise(arrows: Arrows, goal: Form, limits: Limits, search: Search) -> Found | None:
+    """The durations that make ``goal`` least, or None."""
     arcs = Arcs(*(column[: arrows.deadline] for column in arrows.arcs))
-    falling = arrows.falling([*limits.caps, *([] if in_order is None else [in_order])])
+    falling = arrows.falling(limits.caps, goal.rates)
     if not limits.whole and not falling:
         return _linear(arrows, arcs, goal, limits, search)
     model = Matrix(arrows, arcs, _limited(arrows, limits))

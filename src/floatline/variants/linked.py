@@ -15,6 +15,7 @@ from floatline.variants.events import events_of
 from floatline.variants.explorer import Frontier, Wanted
 from floatline.variants.frontier import Goal, search_events
 from floatline.variants.listing import each_point
+from floatline.variants.multipath import multipath_of
 from floatline.variants.space import Point, Space, unbeaten
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ class LinkedExplorer:
 
     def __init__(self, project: Project, budget: Number | None, method: str = "auto") -> None:
         self.space = Space(project, budget)
+        self._multipath = multipath_of(project)
         self._events = None if method == "cp" else events_of(self.space)
         self._descent = None if self._events is None else Descent(self._events, self.space)
         self._refuted: set[str] = set()
@@ -50,6 +52,8 @@ class LinkedExplorer:
 
     def frontier(self, search: Search, goal: Goal = "frontier") -> Frontier:
         """With the goal "finish" or "cost", only the fastest or the cheapest point."""
+        if self._multipath is not None and self._multipath.picks() is None:
+            return Frontier([], True)
         if self._descent is not None and self._descent.is_puzzle(search):
             self._events = self._descent = None
         if self._events is not None:
@@ -58,7 +62,7 @@ class LinkedExplorer:
             points, proved = (
                 self._model.frontier(search) if goal == "frontier" else self._model.end(goal, search)
             )
-        points = unbeaten(points if proved else [*points, *self.space.obvious()])
+        points = unbeaten(points if proved else [*points, *self.space.obvious(), *self._matched(())])
         wanted = {"frontier": points, "finish": points[:1], "cost": points[-1:]}[goal]
         stride = 1 + len(wanted) * len(self.space.project.tasks) // MOST_PLANNED
         plans = [
@@ -98,6 +102,8 @@ class LinkedExplorer:
         return "feasible" if found else "unknown" if search.expired else "infeasible", found
 
     def contradiction(self, search: Search) -> Reason:
+        if reason := self._multipath and self._multipath.contradiction():
+            return reason
         from floatline.variants.contradiction import contradiction
 
         return contradiction(self.space, search)
@@ -108,8 +114,17 @@ class LinkedExplorer:
         wishes = dict(split(outer) for name in names for outer in menu.lineage(name))
         return self.space.point(menu.completed({**base, **wishes}))
 
+    def _matched(self, picked: Sequence[str]) -> list[Point]:
+        picks = self._multipath and self._multipath.picks(picked)
+        point = picks and self.space.point(self.space.menu.completed(picks))
+        return [point] if point else []
+
     def _extend(self, picked: Sequence[str], search: Search) -> Point | None:
         # None means that no acceptable variant has these options, unless the search has expired.
+        if self._multipath is not None and self._multipath.picks(picked) is None:
+            return None
+        if matched := self._matched(picked):
+            return matched[0]
         point, proved = (self._descent or self._model).extend(picked, search)
         if point is None and not proved:  # CP-SAT's clock may run out a moment before ours.
             search.stop()

@@ -11,6 +11,7 @@ from operator import or_
 
 from floatline.model.numbers import Number, exact
 from floatline.variants.arrows import ArrowNetwork, ArrowVariant
+from floatline.variants.multipath import multipath_of
 
 
 def arrow_variants(
@@ -27,6 +28,8 @@ def arrow_variants(
     [((0, 1), 6), ((1, 0), 3)]
     """
     most_time, most_cost = (math.inf if limit is None else exact(limit) for limit in (deadline, budget))
+    if (multipath := multipath_of(network.project())) and multipath.picks() is None:
+        return
     for picks in visited_tuples(network, reorder=reorder):
         variant = network.variant(picks)
         if variant and variant.time <= most_time and variant.cost <= most_cost:
