@@ -10,24 +10,28 @@ from floatline import Link, schedule
 from floatline.runtime.search import Search
 from floatline.solve.options import options, schedule_options
 from floatline.solve.request import Request
-from floatline.variants import blocks, descent, dominance, frontier, linked, listing, pace
+from floatline.variants import branch_and_bound, linked, pareto_front, reduction, space, tables
 from floatline.variants.linked import LinkedExplorer
 from tests.support.variants import as_row, every_variant, frontier_of, random_project
 
 METHODS = {
     "as shipped": [],
-    "branching": [(frontier, "FEW_ROWS", 0), (listing, "SEARCH_BELOW", 1)],
-    "restarts": [(frontier, "FEW_ROWS", 0), (frontier, "ROUGH_NODES", 1), (frontier, "MANY_ROWS", 0)],
+    "branching": [(pareto_front, "FEW_ROWS", 0), (linked, "SEARCH_BELOW", 1)],
+    "restarts": [
+        (pareto_front, "FEW_ROWS", 0),
+        (pareto_front, "ROUGH_NODES", 1),
+        (pareto_front, "MANY_ROWS", 0),
+    ],
     "branching alone": [
-        (frontier, name, 0) for name in ("FEW_ROWS", "ROUGH_NODES", "MANY_ROWS", "MOST_ROWS")
+        (pareto_front, name, 0) for name in ("FEW_ROWS", "ROUGH_NODES", "MANY_ROWS", "MOST_ROWS")
     ],
     "branching first": [
-        (frontier, "_MANY_TABLES", 0),
-        (frontier, "_FEW_POINTS", 2),
-        (frontier, "FEW_ROWS", 0),
+        (pareto_front, "_MANY_TABLES", 0),
+        (pareto_front, "_FEW_POINTS", 2),
+        (pareto_front, "FEW_ROWS", 0),
     ],
-    "untied": [(blocks, "MOST_ROWS", 0), (frontier, "FEW_ROWS", 0), (listing, "SEARCH_BELOW", 1)],
-    "cp-sat": [(linked, "events_of", lambda space: None), (listing, "SEARCH_BELOW", 1)],
+    "untied": [(tables, "MOST_ROWS", 0), (pareto_front, "FEW_ROWS", 0), (linked, "SEARCH_BELOW", 1)],
+    "cp-sat": [(linked, "events_of", lambda _: None), (linked, "SEARCH_BELOW", 1)],
 }
 
 
@@ -111,9 +115,9 @@ def test_a_sweep_on_a_second_core_ends_the_branching(monkeypatch):
     project = make_project("medium", 0, size=60, choices=12)
     expected = points(options(project).frontier)
     use("restarts", monkeypatch)
-    monkeypatch.setattr(descent, "advance", lambda *arguments: None)
-    monkeypatch.setattr(descent.Descent, "is_puzzle", lambda *arguments: False)
-    monkeypatch.setattr(pace, "at_speed", lambda function, work: function)
+    monkeypatch.setattr(branch_and_bound, "advance", lambda *arguments: None)
+    monkeypatch.setattr(branch_and_bound.BranchAndBound, "is_hard_to_satisfy", lambda *arguments: False)
+    monkeypatch.setattr(space, "at_speed", lambda function, work: function)
     plans, proved = LinkedExplorer(project, None).frontier(Search(60, workers=2))
     assert (points(plans), proved) == (expected, True)
 
@@ -123,13 +127,13 @@ def test_threads_share_the_points_of_one_frontier(shape, monkeypatch):
     project = make_project(shape, 0, size=80, choices=18)
     expected = points(options(project, workers=1).frontier)
     use("branching alone", monkeypatch)
-    monkeypatch.setattr(frontier, "_DEEP_NODES", 2)
+    monkeypatch.setattr(pareto_front, "_DEEP_NODES", 2)
     result = options(project, workers=4)
     assert (points(result.frontier), result.proved) == (expected, True)
 
 
 def test_a_settled_point_is_not_searched_again(monkeypatch):
-    settled, real = [], descent.Descent.cheapest_by
+    settled, real = [], branch_and_bound.BranchAndBound.cheapest_by
 
     def watched(self, limit, *arguments):
         assert limit not in settled
@@ -138,8 +142,8 @@ def test_a_settled_point_is_not_searched_again(monkeypatch):
         return found, proved
 
     use("restarts", monkeypatch)
-    monkeypatch.setattr(descent.Descent, "is_puzzle", lambda *arguments: False)
-    monkeypatch.setattr(descent.Descent, "cheapest_by", watched)
+    monkeypatch.setattr(branch_and_bound.BranchAndBound, "is_hard_to_satisfy", lambda *arguments: False)
+    monkeypatch.setattr(branch_and_bound.BranchAndBound, "cheapest_by", watched)
     project = make_project("scattered", 0, size=60, choices=12)
     plans, proved = LinkedExplorer(project, None).frontier(Search(60, workers=1))
     assert proved
@@ -147,11 +151,12 @@ def test_a_settled_point_is_not_searched_again(monkeypatch):
 
 
 def test_a_sieve_that_runs_out_of_time_keeps_the_rows_it_has_not_seen(monkeypatch):
-    monkeypatch.setattr(dominance, "_ROWS_PER_CALL", 2)
+    monkeypatch.setattr(reduction, "_ROWS_PER_CALL", 2)
     rows = np.array([[3, 1], [3, 2], [1, 3], [4, 4], [2, 2]])
     for seconds, kept in ((60, [0, 2, 4]), (0, [0, 2, 3, 4])):
         assert (
-            np.flatnonzero(dominance.undominated(rows, rows, pace.Pace(), Search(seconds))).tolist() == kept
+            np.flatnonzero(reduction.undominated(rows, rows, space.KernelSpeed(), Search(seconds))).tolist()
+            == kept
         )
 
 

@@ -10,7 +10,7 @@ from benchmarks.options import make_project
 from floatline import InputError, Project, Task, read, schedule, write
 from floatline.runtime.search import Search
 from floatline.solve.options import options
-from floatline.variants import fixed_project, frontier, linked
+from floatline.variants import fixed_project, linked, pareto_front
 from floatline.variants.linked import LinkedExplorer
 
 ROOF = [
@@ -112,7 +112,7 @@ def test_bad_nesting_is_a_clear_error(run, save, roof, within, cause):
 
 
 def test_decimals_and_huge_numbers_stay_exact(monkeypatch):
-    monkeypatch.setattr(frontier, "FEW_ROWS", 0)
+    monkeypatch.setattr(pareto_front, "FEW_ROWS", 0)
     fast, slow = Task("a", 0.1, cost=10**16 + 1, option="x/a"), Task("b", 10**15, cost=10**16, option="x/b")
     found = options(Project([fast, slow])).frontier
     assert [(v.finish, v.cost) for v in found] == [(Fraction(1, 10), 10**16 + 1), (10**15, 10**16)]
@@ -171,7 +171,7 @@ def test_with_no_time_only_obvious_variants_are_offered(run, roof):
 
 
 def test_a_search_that_is_cut_short_keeps_what_it_found(monkeypatch):
-    monkeypatch.setattr(frontier, "FEW_ROWS", 0)
+    monkeypatch.setattr(pareto_front, "FEW_ROWS", 0)
     monkeypatch.setattr(Search, "progress", lambda search, text: search.stop())
     result = options(make_project("scattered", 0, size=30, choices=8))
     assert (result.status, result.proved) == ("feasible", False)

@@ -1,7 +1,7 @@
-"""A project as an arrow diagram: events, and rules ``time[head] >= time[tail] + length`` between them.
+"""A project as an arrow diagram: events, and constraints ``time[head] >= time[tail] + length`` between them.
 
-A task is a row of events with one arrow for each crash step, held between its two limits by a rule each
-way. Links of every type, lags and dates are further rules, so the dual of the whole is always a flow.
+A task is a row of events with one arrow for each crash step, held between its two limits by a constraint each
+way. Links of every type, lags and dates are further constraints, so the dual of the whole is always a flow.
 """
 
 import math
@@ -12,16 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from floatline.model.numbers import Number, tidy
-from floatline.model.project import CrashStep, Project, Task
+from floatline.model.project import CrashStep, Project
 from floatline.network.arrays import Arcs, Network, network_of
 from floatline.network.scale import MAX_TOTAL, NO_LIMIT, Scale
+from floatline.results.crash_proof import steps_of
 from floatline.runtime.kernel import Ints
 
 ORIGIN, END = 0, 1
 
 
 class Kinds(NamedTuple):
-    """The numbers of each kind of rule."""
+    """The numbers of each kind of constraint."""
 
     normal: range  # a step saves no less than nothing
     crashed: range  # a step saves no more than its span
@@ -91,12 +92,6 @@ def in_integers(rates: Sequence[Number]) -> tuple[Ints, Scale]:
     scale = Scale(math.lcm(*{rate.denominator for rate in rates}))
     whole = [scale.up(rate) for rate in rates]
     return np.array(whole, np.int64 if sum(map(abs, whole)) <= MAX_TOTAL else object), scale
-
-
-def steps_of(task: Task) -> list[tuple[CrashStep, Number]]:
-    """The crash steps that save any time, each with the duration that it starts from."""
-    longer = [task.duration, *(step.duration for step in task.crash)]
-    return [(step, before) for step, before in zip(task.crash, longer) if step.duration < before]
 
 
 def arrows_of(project: Project, also: Iterable[Number] = ()) -> Arrows:

@@ -1,129 +1,125 @@
-"""The trade-off between money and a side quantity at one deadline: the paper's locus."""
+"""The trade-off between money and a side quantity at one deadline: the paper's locus.
 
-from dataclasses import dataclass, field
+Where a task's later step spends less of the quantity than its earlier one, the flow would take the later step
+first. So branch: either the earlier step is taken in full, or no later one is begun. The answer is the lower
+envelope of the branches' trade-offs, which may bend both ways and jump.
+"""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from floatline.crashing.answer import HIDDEN, Crash, changes_text
-from floatline.crashing.cheapest import cheapest
-from floatline.crashing.envelope import Point
-from floatline.crashing.ordered import corners_in_order
-from floatline.crashing.phases import first_phase
-from floatline.crashing.plan import CrashPlan, plan_of
+from floatline.crashing.arrows import Arrows
+from floatline.crashing.flow import OutOfTimeError, Tradeoff
+from floatline.crashing.plans import cheapest, first_phase, plan_of
+from floatline.crashing.reasons import ImpossibleError
 from floatline.crashing.setting import Limits, Setting
-from floatline.crashing.tradeoff import Tradeoff
-from floatline.model.errors import InputError
-from floatline.model.numbers import Number, exact, show, tidy
-from floatline.results.table import Table, table_of
+from floatline.crashing.spending import all_shortened, total
+from floatline.model.numbers import Number, tidy
+from floatline.model.project import Project
+from floatline.results.crash import CrashFrontier, CrashPlan, FrontierCorner, FrontierSource, LocusPoint
 from floatline.runtime.search import Search
 
-_NOT_PROVED = "The search stopped early, so cheaper plans may exist: allow it more time."
-_JUMPS = "Where two rows spend the same, the second gives the cost of spending any less."
 
-
-class LocusPoint(NamedTuple):
-    """The price φ, and the paper's η: the side rates times the durations, summed."""
-
-    phi: Number
-    eta: Number
-
-
-@dataclass(frozen=True, slots=True)
-class FrontierCorner:
-    """A corner of the trade-off. ``price`` (φ) and the changes lead to it from the one before.
-
-    At the first corner, the changes are from the normal durations.
-    """
+class Point(NamedTuple):
+    """A plan that spends at most ``side``."""
 
     side: Number
     cost: Number
-    price: Number | None
-    shortens: dict[str, Number]
-    lengthens: dict[str, Number]
-
-    @property
-    def changes(self) -> str:
-        return changes_text(self.shortens, self.lengthens)
+    durations: Sequence[Number]
 
 
-@dataclass(frozen=True, kw_only=True)
-class CrashFrontier(Crash):
-    """The least extra cost for every amount of the quantity ``against``, straight between corners.
+class _Line(NamedTuple):
+    left: Point
+    right: Point
 
-    ``locus`` lists the corners of the paper's staircase, which stays level after the last. It is empty if
-    steps had to be kept in order, as the trade-off may then bend both ways. It may even jump: of two corners
-    with one ``side``, the second gives the cost of spending any less.
-    """
+    def share(self, side: Number) -> Fraction:
+        return Fraction(side - self.left.side) / (self.right.side - self.left.side)
 
-    against: str
-    deadline: Number
-    frontier: tuple[FrontierCorner, ...] = ()
-    locus: tuple[LocusPoint, ...] = ()
-    _tradeoff: Tradeoff | None = field(default=None, repr=False, compare=False, metadata=HIDDEN)
+    def cost_at(self, side: Number) -> Number:
+        return tidy(self.left.cost + self.share(side) * (self.right.cost - self.left.cost))
 
-    def plan(self, corner: int) -> CrashPlan:
-        """The checked schedule and proof of the corner with this index."""
-        return self.plan_at(self.frontier[corner].side)
+    def point_at(self, side: Number) -> Point:
+        share, ends = self.share(side), zip(self.left.durations, self.right.durations)
+        durations = [a if a == b else tidy(a + share * (b - a)) for a, b in ends]
+        return Point(tidy(side), self.cost_at(side), durations)
 
-    def plan_at(self, side: Number | float) -> CrashPlan:
-        """The cheapest plan that spends at most this much. Runs phase 2 again, that far."""
-        cap = exact(side)
-        if not self.frontier or cap < self.frontier[-1].side:
-            raise InputError(f"{show(cap)} {self.against} is not on the frontier")
-        if self._tradeoff is None:
-            return cheapest(self._setting, Limits(self.deadline, {self.against: cap}), Search())
-        durations, proof = self._tradeoff.under(cap)
-        return plan_of(self._setting, durations, self.deadline, proof)
 
-    def plan_at_eta(self, eta: Number | float) -> CrashPlan:
-        """The cheapest plan whose η is at least this: any point of the locus."""
-        if not self.locus:
-            raise InputError("there is no locus, and so no plan on it")
-        return self.plan_at(self.frontier[0].side + self.locus[0].eta - exact(eta))
+class Envelope(NamedTuple):
+    """Each of ``lines`` holds from its side in ``starts`` up to the next, and the last up to ``top``."""
 
-    def plan_at_price(self, price: Number | float) -> CrashPlan:
-        """The plan with the least ``cost + price * side``: two objectives as one. The cheaper wins a tie."""
-        phi = exact(price)
-        if phi < 0:
-            raise InputError(f"the price {show(phi)} is negative")
-        if not self.frontier:
-            raise InputError("there is no frontier, and so no plan on it")
-        return self.plan_at(min(self.frontier, key=lambda corner: corner.cost + phi * corner.side).side)
+    top: Number
+    starts: tuple[Number, ...] = ()
+    lines: tuple[_Line, ...] = ()
 
-    def _sentences(self) -> list[str]:
-        first, last = self.frontier[0], self.frontier[-1]
-        proved = self.status == "optimal" or bool(self.locus)
-        line = (
-            f"The cheapest plan{'' if proved else ' found'} to finish by {self._setting.when(self.deadline)} "
-            f"costs {show(first.cost)} extra and spends {show(first.side)} {self.against}."
-        )
-        if not proved:
-            return [line, _NOT_PROVED]
-        if self.status != "optimal":
-            return [line, f"The search stopped at {show(last.side)}: allow it more time for the rest."]
-        if last is first:
-            return [line, "No plan spends less."]
-        return [
-            line,
-            f"The least possible {self.against} is {show(last.side)}, which costs {show(last.cost)}.",
-        ]
+    def lowered(self, corners: Sequence[Point]) -> "Envelope":
+        """With a convex trade-off, cheapest corner first. The same object if that beats nothing."""
+        points = [*reversed(corners), corners[0]._replace(side=self.top)]
+        sides = tuple(point.side for point in points[:-1])
+        other = Envelope(self.top, sides, tuple(_Line(*pair) for pair in pairwise(points)))
+        starts, lines, beaten = list[Number](), list[_Line](), False
+        for low, high in pairwise(sorted({*self.starts, *other.starts, self.top})):
+            old = self._line_at(low)
+            for start, line in _lower(old, other._line_at(low), low, high):
+                beaten |= line is not old
+                if not lines or line is not lines[-1]:
+                    starts.append(start)
+                    lines.append(line)
+        return Envelope(self.top, tuple(starts), tuple(lines)) if beaten else self
 
-    def tables(self) -> list[Table]:
-        columns = {"": "side", "Extra cost": "cost", "Price": "price", "Changes": "changes"}
-        table = table_of(f"Cost against {self.against}", self.frontier, columns)
-        return [Table(table.title, (self.against, *table.columns[1:]), table.rows)] if self.frontier else []
+    def corners(self) -> list[Point]:
+        """From the cheapest plan to the one that spends least. At a jump, two corners have one side."""
+        corners: list[Point] = []
+        for line, low, high in reversed(list(zip(self.lines, self.starts, (*self.starts[1:], self.top)))):
+            if not corners or line.cost_at(high) != corners[-1].cost:
+                corners.append(line.point_at(high))
+            elif line.cost_at(corners[-2].side) == corners[-2].cost:
+                corners.pop()
+            corners.append(line.point_at(low))
+        return corners[1:]
+
+    def _line_at(self, side: Number) -> _Line | None:
+        after = bisect_right(self.starts, side)
+        return self.lines[after - 1] if after else None
+
+
+def _lower(old: _Line | None, new: _Line | None, low: Number, high: Number) -> list[tuple[Number, _Line]]:
+    """Which line is lower from where, between two sides. The old one wins a tie."""
+    if old is None or new is None:
+        return [(low, line) for line in (old, new) if line is not None]
+    first, last = (new.cost_at(side) - old.cost_at(side) for side in (low, high))
+    if first * last >= 0:
+        return [(low, new if first + last < 0 else old)]
+    crossing = low + (high - low) * Fraction(first) / (first - last)
+    return [(low, new), (crossing, old)] if first < 0 else [(low, old), (crossing, new)]
+
+
+_JUMPS = "Where two rows spend the same, the second gives the cost of spending any less."
 
 
 def trace_frontier(setting: Setting, deadline: Number, name: str, search: Search) -> CrashFrontier:
     """Run both phases, from the cheapest plan to the one that spends least of ``name``."""
     tradeoff = Tradeoff(first_phase(setting, search, deadline, name), name, deadline)
-    trail = tradeoff.trail
+    corners = tradeoff.corners
     if tradeoff.skipped_step() is not None:
         return _in_order(setting, deadline, name, search)
-    columns = tradeoff.sides, tradeoff.costs, [None, *tradeoff.prices[1:]], trail.moves(1), trail.moves(-1)
+
+    def plan_at(cap: Number) -> CrashPlan:
+        durations, proof = tradeoff.under(cap)
+        return plan_of(setting, durations, deadline, proof)
+
+    columns = (
+        tradeoff.sides,
+        tradeoff.costs,
+        [None, *tradeoff.prices[1:]],
+        corners.moves(1),
+        corners.moves(-1),
+    )
     return CrashFrontier(
         status="optimal" if tradeoff.finished else "feasible",
         against=name,
@@ -132,8 +128,7 @@ def trace_frontier(setting: Setting, deadline: Number, name: str, search: Search
         locus=_locus(tradeoff),
         picks=setting.picks,
         notes=setting.flat.notes,
-        _setting=setting,
-        _tradeoff=tradeoff,
+        _source=FrontierSource(plan_at, setting.when(deadline)),
     )
 
 
@@ -155,7 +150,9 @@ def _in_order(setting: Setting, deadline: Number, name: str, search: Search) -> 
         frontier=tuple(corners),
         picks=setting.picks,
         notes=setting.flat.notes + (_JUMPS,) * any(corner.price is None for corner in corners[1:]),
-        _setting=setting,
+        _source=FrontierSource(
+            lambda cap: cheapest(setting, Limits(deadline, {name: cap}), Search()), setting.when(deadline)
+        ),
     )
 
 
@@ -170,3 +167,54 @@ def _locus(tradeoff: Tradeoff) -> tuple[LocusPoint, ...]:
     for price, low, high in zip(tradeoff.prices[1:], etas, etas[1:]):
         points += [LocusPoint(price, low), LocusPoint(price, high)]
     return tuple(points)
+
+
+def corners_in_order(
+    setting: Setting, deadline: Number, name: str, search: Search
+) -> tuple[list[Point], bool]:
+    """The corners, and whether every branch was settled. Raises ``OutOfTimeError`` if none was."""
+    tasks = setting.fixed.tasks
+    most = sum(task.duration * max(0, step.side.get(name, 0)) for task in tasks for step in task.crash)
+    lowest, waiting = Envelope(most + 1), [setting.fixed]
+    while waiting and not search.expired:
+        try:
+            flow = first_phase(replace(setting, settled=waiting[-1]), search, deadline, name)
+        except ImpossibleError:
+            waiting.pop()
+            continue
+        except OutOfTimeError:
+            break
+        if not (tradeoff := Tradeoff(flow, name, deadline)).finished:
+            break
+        waiting.pop()
+        if (lowered := lowest.lowered(_points(setting, tradeoff))) is lowest:
+            continue
+        if (step := tradeoff.skipped_step()) is None:
+            lowest = lowered
+        else:
+            waiting += _branches(flow.arrows, step)
+    if not lowest.lines:
+        raise OutOfTimeError
+    return lowest.corners(), not waiting
+
+
+def _points(setting: Setting, tradeoff: Tradeoff) -> list[Point]:
+    """A branch's corners, counting the steps that it takes for granted."""
+    arrows = tradeoff.start.arrows
+    taken = all_shortened(setting.fixed.tasks, (task.duration for task in arrows.project.tasks))
+    spent, paid = total(taken, tradeoff.name), total(taken)
+    return [
+        Point(spent + side, paid + cost, arrows.durations(tradeoff.corners.saved(corner).tolist()))
+        for corner, (side, cost) in enumerate(zip(tradeoff.sides, tradeoff.costs))
+    ]
+
+
+def _branches(arrows: Arrows, step: int) -> list[Project]:
+    number, end, tasks = int(arrows.task[step]), arrows.steps[step].duration, arrows.project.tasks
+    task = tasks[number]
+    beyond = replace(task, duration=end, range=None, crash=tuple(s for s in task.crash if s.duration < end))
+    short_of = replace(task, crash=tuple(s for s in task.crash if s.duration >= end))
+    return [
+        replace(arrows.project, tasks=(*tasks[:number], half, *tasks[number + 1 :]))
+        for half in (beyond, short_of)
+    ]

@@ -1,16 +1,23 @@
 """Says why a request is impossible, in the planner's words."""
 
+from typing import Any
+
 import numpy as np
 
-from floatline.crashing.answer import ImpossibleError
 from floatline.crashing.arrows import END, Arrows
-from floatline.crashing.plan import CrashPlan
 from floatline.crashing.setting import Limits, Setting
-from floatline.crashing.spending import Shortened
 from floatline.model.numbers import Number, show
 from floatline.results.base import Reason, listing
+from floatline.results.crash import CrashPlan, Shortened
 from floatline.timing.critical_path import chain_text
 from floatline.timing.messages import time_text
+
+
+class ImpossibleError(Exception):
+    """A request is proved impossible. ``facts`` are the fields of ``Crash`` that say why."""
+
+    def __init__(self, reason: Reason, **facts: Any) -> None:
+        self.facts = {"reason": reason, **facts}
 
 
 def tasks_along(arrows: Arrows, loop: list[int]) -> list[int]:
@@ -21,7 +28,9 @@ def tasks_along(arrows: Arrows, loop: list[int]) -> list[int]:
     return list(dict.fromkeys(tasks.tolist()))
 
 
-def rigid_loop(setting: Setting, arrows: Arrows, loop: list[int], deadline: Number | None) -> ImpossibleError:
+def positive_cycle(
+    setting: Setting, arrows: Arrows, loop: list[int], deadline: Number | None
+) -> ImpossibleError:
     """The deadline, a task's latest finish or a loop of links that no crashing can meet."""
     project, chain = arrows.project, tasks_along(arrows, loop)
     ids = tuple(project.tasks[task].id for task in chain)

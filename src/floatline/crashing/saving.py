@@ -5,9 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from floatline.crashing.setting import Setting
-from floatline.crashing.spending import Shortened
 from floatline.model.numbers import Number
 from floatline.model.project import Project, Task
+from floatline.results.crash import Shortened
 from floatline.timing.axis import time_on_axis
 
 

@@ -1,27 +1,11 @@
 """What it takes to bring tasks down to given durations."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable
 
-from floatline.crashing.arrows import steps_of
 from floatline.model.numbers import Number, tidy
 from floatline.model.project import Task
-
-
-@dataclass(frozen=True, slots=True)
-class Shortened:
-    """A task that is crashed from ``normal`` to ``duration``, and the extra that this takes."""
-
-    id: str
-    normal: Number
-    duration: Number
-    cost: Number
-    side: Mapping[str, Number]
-    name: str | None = None
-
-    @property
-    def saved(self) -> Number:
-        return tidy(self.normal - self.duration)
+from floatline.results.crash import Shortened
+from floatline.results.crash_proof import steps_of
 
 
 def shortened(task: Task, duration: Number) -> Shortened:

@@ -1,5 +1,6 @@
 """Directed graphs in compressed rows: building, ordering, and strongly connected components."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -102,6 +103,12 @@ def group_arcs(size: int, tail: Ints, head: Ints, weight: Ints) -> Graph:
     """``build_graph`` for callers outside a kernel, which then need nothing compiled."""
     order = np.argsort(tail, kind="stable")
     return Graph(np.searchsorted(tail[order], np.arange(size + 1)), head[order], weight[order])
+
+
+def graph_of(size: int, pairs: Sequence[tuple[int, int]]) -> Graph:
+    """``group_arcs`` for a list of (tail, head)."""
+    tail, head = np.array(pairs, np.int64).reshape(-1, 2).T
+    return group_arcs(size, tail, head, head)
 
 
 def label_components(size: int, tail: Ints, head: Ints) -> tuple[Ints, Ints]:

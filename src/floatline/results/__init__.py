@@ -5,14 +5,19 @@ from typing import TYPE_CHECKING
 from floatline.model.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from floatline.crashing.curve import CrashCurve, CurveCorner
-    from floatline.crashing.frontier import CrashFrontier, FrontierCorner, LocusPoint
-    from floatline.crashing.plan import CrashPlan
-    from floatline.crashing.proof import LinkFlow, Proof
-    from floatline.crashing.spending import Shortened
     from floatline.results.base import Mend, Reason, Result, Rule, Status
     from floatline.results.bounds import Bounds
     from floatline.results.check import Check, Difference
+    from floatline.results.crash import (
+        CrashCurve,
+        CrashFrontier,
+        CrashPlan,
+        CurveCorner,
+        FrontierCorner,
+        LocusPoint,
+        Shortened,
+    )
+    from floatline.results.crash_proof import LinkFlow, Proof
     from floatline.results.funding import Funding, FundingPoint, LowPoint
     from floatline.results.options import Options, Variant
     from floatline.results.ranges import (
@@ -70,11 +75,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "crashing.curve": ["CrashCurve", "CurveCorner"],
-    "crashing.frontier": ["CrashFrontier", "FrontierCorner", "LocusPoint"],
-    "crashing.plan": ["CrashPlan"],
-    "crashing.proof": ["LinkFlow", "Proof"],
-    "crashing.spending": ["Shortened"],
+    "results.crash": [
+        "CrashCurve",
+        "CrashFrontier",
+        "CrashPlan",
+        "CurveCorner",
+        "FrontierCorner",
+        "LocusPoint",
+        "Shortened",
+    ],
+    "results.crash_proof": ["LinkFlow", "Proof"],
     "results.base": ["Mend", "Reason", "Result", "Rule", "Status"],
     "results.table": ["Table"],
     "results.bounds": ["Bounds"],

@@ -5,16 +5,15 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 
-from floatline.crashing import CrashCurve, CrashFrontier, CrashPlan
-from floatline.crashing.answer import ImpossibleError
-from floatline.crashing.curve import trace_curve
+from floatline.crashing.flow import OutOfTimeError
 from floatline.crashing.frontier import trace_frontier
-from floatline.crashing.goals import plan_within
-from floatline.crashing.lexico import OutOfTimeError
+from floatline.crashing.plans import plan_within, trace_curve
+from floatline.crashing.reasons import ImpossibleError
 from floatline.crashing.setting import Limits, Setting
 from floatline.model.errors import Fault, InputError, UnsupportedError, suggestion
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Project
+from floatline.results.crash import CrashCurve, CrashFrontier, CrashPlan
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
 from floatline.solve.request import amount, prepare
 
@@ -81,11 +80,9 @@ def crash(
                 setting = held_fixed(setting, search)
             answer = question(setting, search=search)
         except ImpossibleError as error:
-            return without_answer(
-                status="infeasible", notes=setting.flat.notes, _setting=setting, **error.facts
-            )
+            return without_answer(status="infeasible", notes=setting.flat.notes, **error.facts)
         except OutOfTimeError:
-            return without_answer(status="unknown", notes=setting.flat.notes, _setting=setting)
+            return without_answer(status="unknown", notes=setting.flat.notes)
 
     return _on_real_calendars(project, answer) if isinstance(answer, CrashPlan) else answer
 

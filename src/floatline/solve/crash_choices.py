@@ -4,17 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from floatline.crashing import CrashPlan
-from floatline.crashing.answer import ImpossibleError
-from floatline.crashing.goals import plan_within
-from floatline.crashing.lexico import OutOfTimeError
-from floatline.crashing.phases import first_phase
-from floatline.crashing.reasons import budget_too_low
+from floatline.crashing.flow import OutOfTimeError
+from floatline.crashing.plans import first_phase, plan_within
+from floatline.crashing.reasons import ImpossibleError, budget_too_low
 from floatline.crashing.setting import Limits, Setting
 from floatline.mixed.settling import settled
 from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Number, tidy
 from floatline.results.base import Reason, listing
+from floatline.results.crash import CrashPlan
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.request import Request
@@ -47,20 +45,20 @@ def best_over_choices(setting: Setting, limits: Limits, overhead: Number | None,
     punctual = _punctual(setting, normal, search)
     if punctual is not normal:
         first_phase(punctual, search, limits.deadline)  # No choice meets a deadline that this one cannot.
-    race = _Race(normal, limits, overhead, search)
-    race.enter(punctual)
-    guess, proved = _by_general_model(setting, race)
+    incumbent = _Incumbent(normal, limits, overhead, search)
+    incumbent.enter(punctual)
+    guess, proved = _by_general_model(setting, incumbent)
     if guess is not None:
-        race.enter(guess)
+        incumbent.enter(guess)
     if not proved:
-        race.enter_all(setting)
-    if race.best is not None:
-        notes = race.best.notes + (_NOT_ALL_TRIED,) * (not race.complete)
-        return replace(race.best, status="optimal" if race.complete else "feasible", notes=notes)
-    if not race.complete:
+        incumbent.enter_all(setting)
+    if incumbent.best is not None:
+        notes = incumbent.best.notes + (_NOT_ALL_TRIED,) * (not incumbent.complete)
+        return replace(incumbent.best, status="optimal" if incumbent.complete else "feasible", notes=notes)
+    if not incumbent.complete:
         raise OutOfTimeError
     if limits.budget is None:
-        raise min(race.failures, key=_shortfall)
+        raise min(incumbent.failures, key=_shortfall)
     least = best_over_choices(setting, replace(limits, budget=None), None, search)
     if least.status != "optimal":
         raise OutOfTimeError
@@ -68,7 +66,7 @@ def best_over_choices(setting: Setting, limits: Limits, overhead: Number | None,
     raise budget_too_low(setting, limits, _extra(least), tuple(spenders))
 
 
-class _Race:
+class _Incumbent:
     """Keeps the ``best`` plan of the settled projects that are entered. The first wins a tie."""
 
     def __init__(self, normal: Setting, limits: Limits, overhead: Number | None, search: Search) -> None:
@@ -108,19 +106,19 @@ class _Race:
         return (_extra(plan), finish) if self.limits.budget is None else (finish, _extra(plan))
 
 
-def _by_general_model(setting: Setting, race: _Race) -> tuple[Setting | None, bool]:
+def _by_general_model(setting: Setting, incumbent: _Incumbent) -> tuple[Setting | None, bool]:
     """The choices of the best plan in whole ticks and without caps, and whether that settles the question."""
-    limits, search = race.limits, race.search
+    limits, search = incumbent.limits, incumbent.search
     if limits.budget is None:
         request = Request(crash=True, minimize="cost")
     else:
-        request = Request(crash=True, budget=limits.budget + _own_cost(race.normal))
+        request = Request(crash=True, budget=limits.budget + _own_cost(incumbent.normal))
     plan = solve_flat(
         replace(setting.flat, deadline=limits.deadline), request, search.part(search.remaining / 3)
     )
     if not any(row.performed for row in plan.tasks):
         return None, False
-    plain = limits == Limits(limits.deadline) and race.overhead is None
+    plain = limits == Limits(limits.deadline) and incumbent.overhead is None
     return _settled_as(setting, plan), plain and plan.status == "optimal"
 
 

@@ -53,11 +53,11 @@ class GeneralExplorer:
                 plans.append(plan)
                 search.progress(f"Variants found: {len(plans):,}")
         proved = all(plan.status in ("optimal", "infeasible") and not plan.notes for plan in plans)
-        unbeaten: list[Schedule] = []
+        non_dominated: list[Schedule] = []
         for plan in sorted((p for p in plans if p.tasks), key=lambda p: (p.finish or 0, p.cost or 0)):
-            if not unbeaten or (plan.cost or 0) < (unbeaten[-1].cost or 0):
-                unbeaten.append(replace(plan, notes=()))
-        return Frontier(unbeaten, proved)
+            if not non_dominated or (plan.cost or 0) < (non_dominated[-1].cost or 0):
+                non_dominated.append(replace(plan, notes=()))
+        return Frontier(non_dominated, proved)
 
     def variants(self, search: Search) -> Iterator[Variant]:
         """Lawler's partition: each variant splits the rest by the first of its picks that they lack."""

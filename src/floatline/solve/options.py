@@ -16,10 +16,8 @@ from floatline.solve.request import Request, amount, prepare
 from floatline.timing.axis import date_at, with_dates
 from floatline.timing.critical_path import critical_path
 from floatline.variants.choices import fixed_project, menu_of
-from floatline.variants.explorer import Explorer
+from floatline.variants.explorer import Explorer, nearest_misses, option_usage
 from floatline.variants.linked import LinkedExplorer
-from floatline.variants.nearest import nearest_misses
-from floatline.variants.usage import option_usage
 from floatline.verify import verified
 
 _SECONDS_FOR_NEAREST = 5.0

@@ -7,11 +7,11 @@ from functools import partial
 from itertools import combinations
 from typing import Any, TypeVar
 
-from floatline.crashing import CrashCurve, CrashPlan
 from floatline.model.errors import FloatlineError, InputError
 from floatline.model.numbers import Number
 from floatline.model.project import Project
 from floatline.results.base import listing
+from floatline.results.crash import CrashCurve, CrashPlan
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.crash import crash

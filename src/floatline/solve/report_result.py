@@ -6,10 +6,10 @@ from datetime import date
 from fractions import Fraction
 from typing import Any
 
-from floatline.crashing import CrashCurve, CrashPlan
 from floatline.model.numbers import Number, show
 from floatline.model.project import Project
 from floatline.results.base import Result, Status
+from floatline.results.crash import CrashCurve, CrashPlan
 from floatline.results.options import Options
 from floatline.results.ranges import Ranges
 from floatline.results.schedule import Schedule

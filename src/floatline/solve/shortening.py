@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from floatline.crashing.answer import ImpossibleError
-from floatline.crashing.cheapest import cheapest
-from floatline.crashing.goals import best_plan
-from floatline.crashing.lexico import OutOfTimeError
+from floatline.crashing.flow import OutOfTimeError
+from floatline.crashing.plans import best_plan, cheapest
+from floatline.crashing.reasons import ImpossibleError
 from floatline.crashing.setting import Limits, Setting
 from floatline.mixed.bound import least_finish
 from floatline.mixed.settling import settled

@@ -1,8 +1,14 @@
 """Variants of a project: which options to pick, under limits on time and cost."""
 
-from floatline.variants.arrows import Arrow, ArrowNetwork, ArrowVariant
+from floatline.variants.arrows import (
+    Arrow,
+    ArrowNetwork,
+    ArrowVariant,
+    arrow_variants,
+    good_order,
+    visited_tuples,
+)
 from floatline.variants.choices import fixed_project
-from floatline.variants.skipping import arrow_variants, good_order, visited_tuples
 
 __all__ = [
     "Arrow",

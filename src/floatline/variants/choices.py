@@ -1,4 +1,4 @@
-"""What picks mean: which choices arise, and which tasks are then performed."""
+"""What picks mean: which choices arise, which tasks are then performed, and which conditions always hold."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from floatline.model.errors import InputError, suggestion
 from floatline.model.project import Project
+from floatline.network.graph import graph_of, topological_order
 from floatline.results.options import full_names
 
 # From each choice that arises to its option: {"roof": "prefab"}.
@@ -27,12 +28,12 @@ class Menu:
         outer, option = split(self.within[choice])
         return picks.get(outer) == option
 
-    def completed(self, wishes: Picks) -> dict[str, str]:
+    def completed(self, preferred: Picks) -> dict[str, str]:
         """One pick for each choice that arises: the wished one, or else the first."""
         picks: dict[str, str] = {}
         for choice, options in self.options.items():
             if self.arises(choice, picks):
-                picks[choice] = wishes.get(choice) or split(options[0])[1]
+                picks[choice] = preferred.get(choice) or split(options[0])[1]
         return picks
 
     def lineage(self, option: str) -> Iterator[str]:
@@ -122,3 +123,38 @@ def _pick_faults(menu: Menu, picks: Picks) -> Iterator[str]:
             yield f"the choice {choice!r} needs a pick"
         elif choice in picks and not menu.arises(choice, picks):
             yield f"the choice {choice!r} arises only under {menu.within[choice]}"
+
+
+_ALWAYS = ""
+
+
+def needless_conditions(project: Project, menu: Menu) -> set[str]:
+    """The conditional tasks that could as well be plain. Those on or after a cycle are not tried."""
+    tasks = project.tasks
+    if not any(task.conditional for task in tasks):
+        return set()
+    number = {task.id: n for n, task in enumerate(tasks)}
+    pairs = [(number[link.predecessor], number[link.successor]) for link in project.links]
+    graph = graph_of(len(tasks), [(tail, head) for tail, head in pairs if tasks[head].conditional])
+    led_by: dict[int, set[str]] = defaultdict(set)  # The options that are each enough to reach a task.
+    needless = set()
+    for n in topological_order(graph).tolist():
+        task, enough = tasks[n], _covered(led_by.pop(n, set()), menu)
+        if _ALWAYS in enough or (task.option and enough.intersection(menu.lineage(task.option))):
+            needless.add(task.id)
+        if task.option or not task.conditional or _ALWAYS in enough:
+            enough = {task.option or _ALWAYS}
+        for head in graph.head[graph.first[n] : graph.first[n + 1]].tolist():
+            led_by[head] |= enough
+    return needless
+
+
+def _covered(options: set[str], menu: Menu) -> set[str]:
+    # If every option of a choice is enough, so is whatever makes the choice arise.
+    choices = [split(option)[0] for option in options - {_ALWAYS}]
+    for choice in choices:
+        outer = menu.within.get(choice, _ALWAYS)
+        if outer not in options and options.issuperset(menu.options[choice]):
+            options.add(outer)
+            choices += [split(outer)[0]] if outer else []
+    return options

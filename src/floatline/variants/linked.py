@@ -1,6 +1,6 @@
 """Explores the variants of a project that only links, dates and money limit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,14 +9,13 @@ from floatline.model.project import Project
 from floatline.results.base import Reason, Status
 from floatline.results.options import Variant, full_names
 from floatline.runtime.search import Search
+from floatline.variants.branch_and_bound import BranchAndBound
 from floatline.variants.choices import Picks, split
-from floatline.variants.descent import Descent
-from floatline.variants.events import events_of
 from floatline.variants.explorer import Frontier, Wanted
-from floatline.variants.frontier import Goal, search_events
-from floatline.variants.listing import each_point
 from floatline.variants.multipath import multipath_of
-from floatline.variants.space import Point, Space, unbeaten
+from floatline.variants.pareto_front import Goal, search_events
+from floatline.variants.space import Point, Space, non_dominated
+from floatline.variants.tables import events_of
 
 if TYPE_CHECKING:
     from floatline.variants.cp import Model
@@ -36,7 +35,7 @@ class LinkedExplorer:
         self.space = Space(project, budget)
         self._multipath = multipath_of(project)
         self._events = None if method == "cp" else events_of(self.space)
-        self._descent = None if self._events is None else Descent(self._events, self.space)
+        self._brancher = None if self._events is None else BranchAndBound(self._events, self.space)
         self._refuted: set[str] = set()
 
     @cached_property
@@ -54,15 +53,15 @@ class LinkedExplorer:
         """With the goal "finish" or "cost", only the fastest or the cheapest point."""
         if self._multipath is not None and self._multipath.picks() is None:
             return Frontier([], True)
-        if self._descent is not None and self._descent.is_puzzle(search):
-            self._events = self._descent = None
+        if self._brancher is not None and self._brancher.is_hard_to_satisfy(search):
+            self._events = self._brancher = None
         if self._events is not None:
             points, proved = search_events(self._events, self.space, goal, search)
         else:
             points, proved = (
                 self._model.frontier(search) if goal == "frontier" else self._model.end(goal, search)
             )
-        points = unbeaten(points if proved else [*points, *self.space.obvious(), *self._matched(())])
+        points = non_dominated(points if proved else [*points, *self.space.greedy(), *self._matched(())])
         wanted = {"frontier": points, "finish": points[:1], "cost": points[-1:]}[goal]
         stride = 1 + len(wanted) * len(self.space.project.tasks) // MOST_PLANNED
         plans = [
@@ -75,8 +74,8 @@ class LinkedExplorer:
 
     def least_finish(self) -> Number:
         """A quick lower bound: the finish of the tasks that every variant performs."""
-        outlook = self.space.outlook(self.space.flags(()), self.space.flags(self.space.number))
-        return self.space.time.down(outlook.finish)
+        bound = self.space.bound(self.space.flags(()), self.space.flags(self.space.number))
+        return self.space.time.down(bound.finish)
 
     def variants(self, search: Search) -> Iterator[Variant]:
         points = each_point(self.space, search, lambda picks: self._extend(full_names(picks), search))
@@ -111,8 +110,8 @@ class LinkedExplorer:
     def _swapped(self, names: Sequence[str], base: Picks) -> Point | None:
         # Most options can simply be put into a known variant. The last of the names is sure to go in.
         menu = self.space.menu
-        wishes = dict(split(outer) for name in names for outer in menu.lineage(name))
-        return self.space.point(menu.completed({**base, **wishes}))
+        preferred = dict(split(outer) for name in names for outer in menu.lineage(name))
+        return self.space.point(menu.completed({**base, **preferred}))
 
     def _matched(self, picked: Sequence[str]) -> list[Point]:
         picks = self._multipath and self._multipath.picks(picked)
@@ -125,7 +124,44 @@ class LinkedExplorer:
             return None
         if matched := self._matched(picked):
             return matched[0]
-        point, proved = (self._descent or self._model).extend(picked, search)
+        point, proved = (self._brancher or self._model).extend(picked, search)
         if point is None and not proved:  # CP-SAT's clock may run out a moment before ours.
             search.stop()
         return point
+
+
+# Below this many tuples, searching a branch is quicker than asking whether it holds a variant.
+SEARCH_BELOW = 500
+
+
+def each_point(space: Space, search: Search, extend: Callable[[Picks], Point | None]) -> Iterator[Point]:
+    """Bounds cut most barren branches, and ``extend`` (some variant with these picks) cuts the rest.
+
+    Each branch on the stack carries the last variant known near it, which usually shows with one change
+    that the branch is fruitful.
+    """
+    menu = space.menu
+    choices = list(menu.options)
+    tuples = [1]
+    for choice in reversed(choices):
+        tuples.append(min(SEARCH_BELOW, tuples[-1] * len(menu.options[choice])))
+    stack: list[tuple[int, Picks, Point | None]] = [(0, {}, None)]
+    while stack and not search.expired:
+        depth, picks, near = stack.pop()
+        while depth < len(choices) and not menu.arises(choices[depth], picks):
+            depth += 1
+        if depth == len(choices):
+            if point := space.point(picks):
+                yield point
+            continue
+        if near is None or not picks.items() <= near.picks.items():
+            picked = full_names(picks)
+            later = [name for choice in choices[depth:] for name in menu.options[choice]]
+            if not space.bound(space.flags(picked), space.flags(picked + later)).viable:
+                continue
+            if tuples[len(choices) - depth] >= SEARCH_BELOW:
+                near = space.point(menu.completed({**(near.picks if near else {}), **picks})) or extend(picks)
+                if near is None:
+                    continue
+        options = menu.options[choices[depth]]
+        stack += [(depth + 1, dict([*picks.items(), split(name)]), near) for name in reversed(options)]

@@ -1,8 +1,8 @@
 """Multipath networks (the paper's section 2): whether there is a variant, by bipartite matching.
 
-Every option is one arc between two neighbouring events of a path. An arc is reached only if each earlier stage
-of the path has a picked arc, and a choice picks only one. So a variant exists just when the stages before the
-last one that some choice needs can be matched to different choices.
+Every option is one arc between two neighbouring events of a path. An arc is reached only if each earlier
+stage of the path has a picked arc, and a choice picks only one. So a variant exists just when the stages
+before the last one that some choice needs can be matched to different choices.
 """
 
 from collections import Counter, defaultdict
@@ -63,8 +63,8 @@ class Multipath:
         return Reason(text, (*(event.id for event in events), last.task.id))
 
     def _allowed(self, picked: Collection[str]) -> list[_Arc]:
-        wishes = list(map(split, picked))
-        return [a for a in self._arcs if all(a.option == name for c, name in wishes if c == a.choice)]
+        preferred = list(map(split, picked))
+        return [a for a in self._arcs if all(a.option == name for c, name in preferred if c == a.choice)]
 
 
 def multipath_of(project: Project) -> Multipath | None:

@@ -1,7 +1,8 @@
 """A project with options as arrays, and the finish and cost of whole or partial picks."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,10 +14,29 @@ from floatline.network.paths import chain_to, settle
 from floatline.network.scale import NO_LIMIT, Scale
 from floatline.results.options import Variant, full_names
 from floatline.results.schedule import Schedule, ScheduledTask
-from floatline.runtime.kernel import Flags, Ints, kernel
-from floatline.variants.choices import Picks, menu_of, split
-from floatline.variants.conditions import needless_conditions
-from floatline.variants.pace import Pace
+from floatline.runtime.kernel import COMPILE_ABOVE, Flags, Ints, at_speed, kernel
+from floatline.variants.choices import Picks, menu_of, needless_conditions, split
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Once Numba is loaded, fetching one more compiled kernel is about this much cheaper.
+_WARM = 20
+
+
+class KernelSpeed:
+    """Runs kernels as Python until the steps spent would have paid for loading their compiled form."""
+
+    def __init__(self) -> None:
+        self._steps = 0
+
+    @property
+    def quick(self) -> bool:
+        """Whether the steps so far have earned the compiled form."""
+        return self._steps > COMPILE_ABOVE
+
+    def __call__(self, function: _Function, steps: int) -> _Function:
+        self._steps += steps * (_WARM if "numba" in sys.modules else 1)
+        return at_speed(function, self._steps)
 
 
 class Work(NamedTuple):
@@ -34,7 +54,7 @@ class Work(NamedTuple):
     arcs: Arcs
 
 
-class Outlook(NamedTuple):
+class NodeBound(NamedTuple):
     """Lower bounds on all variants with some picks, which are exact once every pick is made."""
 
     viable: bool
@@ -77,7 +97,7 @@ class Space:
             build_graph(len(tasks), network.tail, network.head, network.head),
             start_arcs(network),
         )
-        self.pace = Pace()
+        self.speed = KernelSpeed()
 
     def flags(self, options: Iterable[str]) -> Flags:
         """Options by full name as flags by number."""
@@ -85,29 +105,29 @@ class Space:
         flags[[0, *(self.number[name] for name in options)]] = True
         return flags
 
-    def outlook(self, picked: Flags, possible: Flags) -> Outlook:
+    def bound(self, picked: Flags, possible: Flags) -> NodeBound:
         """Bound the variants that pick all of ``picked`` and nothing outside ``possible``."""
         steps = 4 * (len(self.work.duration) + len(self.work.arcs.tail))
-        outlook = self.pace(_outlook, steps)(self.work, picked, possible)
-        if outlook.cost > self.budget or outlook.finish > self.deadline:
-            return outlook._replace(viable=False)
-        return outlook
+        bound = self.speed(_bound, steps)(self.work, picked, possible)
+        if bound.cost > self.budget or bound.finish > self.deadline:
+            return bound._replace(viable=False)
+        return bound
 
     def point(self, picks: Picks) -> Point | None:
         """The variant with these picks, if it is acceptable."""
         picked = self.flags(full_names(picks))
-        outlook = self.outlook(picked, picked)
-        return Point(int(outlook.finish), int(outlook.cost), picks) if outlook.viable else None
+        bound = self.bound(picked, picked)
+        return Point(int(bound.finish), int(bound.cost), picks) if bound.viable else None
 
-    def obvious(self) -> list[Point]:
+    def greedy(self) -> list[Point]:
         """The quickest option of every choice, and the cheapest: those of the two that are acceptable."""
         found = []
         for amounts in (self.work.duration, self.work.cost):
             total = np.zeros(len(self.number) + 1, np.int64)
             np.add.at(total, self.work.option, amounts)
             of = dict(zip(self.number, total[1:].tolist()))
-            wishes = dict(split(min(names, key=of.__getitem__)) for names in self.menu.options.values())
-            found.append(self.point(self.menu.completed(wishes)))
+            preferred = dict(split(min(names, key=of.__getitem__)) for names in self.menu.options.values())
+            found.append(self.point(self.menu.completed(preferred)))
         return [point for point in found if point is not None]
 
     def variant(self, point: Point) -> Variant:
@@ -130,7 +150,7 @@ class Space:
     def plan(self, picks: Picks, method: str) -> Schedule:
         """The earliest schedule of a variant."""
         picked = self.flags(full_names(picks))
-        found, tasks = self.outlook(picked, picked), self.project.tasks
+        found, tasks = self.bound(picked, picked), self.project.tasks
         ends = np.where(found.performed, found.start + self.work.duration, -1)
         times = zip(tasks, found.performed.tolist(), self.time.numbers(found.start), self.time.numbers(ends))
         path = chain_to(int(ends.argmax()), found.parent) if found.performed.any() else []
@@ -151,7 +171,7 @@ class Space:
         )
 
 
-def unbeaten(points: Iterable[Point]) -> list[Point]:
+def non_dominated(points: Iterable[Point]) -> list[Point]:
     """The points that no other beats on finish and cost, by rising finish."""
     kept: list[Point] = []
     for point in sorted(points, key=lambda point: point[:2]):
@@ -161,7 +181,7 @@ def unbeaten(points: Iterable[Point]) -> list[Point]:
 
 
 @kernel
-def _outlook(work: Work, picked: Flags, possible: Flags) -> Outlook:
+def _bound(work: Work, picked: Flags, possible: Flags) -> NodeBound:
     size, arcs = len(work.duration), work.arcs
     sure, maybe = reached(work, picked, True), reached(work, possible, False)
     tail, head, lag = arcs.tail.copy(), arcs.head.copy(), arcs.lag.copy()
@@ -177,7 +197,7 @@ def _outlook(work: Work, picked: Flags, possible: Flags) -> Outlook:
             end = paths.time[task] + work.duration[task]
             finish = max(finish, end)
             viable = viable and maybe[task] and end <= work.due[task]
-    return Outlook(
+    return NodeBound(
         viable, finish, _least_cost(work, sure, maybe, picked, possible), sure, paths.time, paths.parent
     )
 

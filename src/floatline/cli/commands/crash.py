@@ -7,13 +7,13 @@ from floatline.cli.answering import answers
 from floatline.cli.messages import show_notes
 from floatline.cli.options import NUMBER, deadline_option, search_options
 from floatline.cli.reading import reads_project
-from floatline.crashing import CrashCurve, CrashFrontier, CrashPlan
 from floatline.formats import write
 from floatline.formats.result_file import write_result
 from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Number
 from floatline.model.project import Project
 from floatline.results.base import Result
+from floatline.results.crash import CrashCurve, CrashFrontier, CrashPlan
 from floatline.solve.crash import crash
 
 

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from floatline.crashing import CrashCurve
 from floatline.display.page.section import Section
 from floatline.display.page.timeline import Timeline, plain
 from floatline.display.text import printable
 from floatline.model.numbers import Number, show
 from floatline.results.base import listing
+from floatline.results.crash import CrashCurve
 from floatline.results.options import Options
 from floatline.results.schedule import Schedule
 from floatline.results.table import Table

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import singledispatch
 from typing import Any
 
-from floatline.crashing import CrashCurve, CrashFrontier, CrashPlan
 from floatline.display.bars import position
 from floatline.display.plots import style
 from floatline.display.plots.timeline import timeline
@@ -15,6 +14,7 @@ from floatline.model.project import Project
 from floatline.results.base import Result
 from floatline.results.bounds import Bounds
 from floatline.results.check import Check
+from floatline.results.crash import CrashCurve, CrashFrontier, CrashPlan
 from floatline.results.funding import Funding
 from floatline.results.options import Options, full_names
 from floatline.results.ranges import Ranges, Simulation

@@ -1,29 +1,36 @@
-"""Runs the two phases of the lexico-bounded flow algorithm on an arrow diagram."""
+"""Runs the two phases of the lexico-bounded flow algorithm on an arrow diagram, and names its flow."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
 from fractions import Fraction
 
 import numpy as np
 
 from floatline.crashing.arrows import ORIGIN, Arrows
-from floatline.crashing.initial_basis import plant
-from floatline.crashing.shorten import Watch, tighten
+from floatline.crashing.corners import Corners, drain, log_of
+from floatline.crashing.simplex import (
+    DONE,
+    MONEY,
+    PAUSED,
+    SIDE,
+    Candidates,
+    initial_basis,
+    raise_price,
+    tighten,
+)
 from floatline.crashing.tournament import tournament_of
-from floatline.crashing.trade import trade
-from floatline.crashing.trail import Trail, drain, log_of
-from floatline.crashing.tree import DONE, MONEY, PAUSED, SIDE
 from floatline.model.errors import InternalError
 from floatline.model.numbers import Number, tidy
-from floatline.network.scale import Scale
+from floatline.network.scale import NO_LIMIT, Scale
+from floatline.results.crash_proof import LinkFlow, Proof
 from floatline.runtime.kernel import Ints, at_speed
 from floatline.runtime.search import Search
 
 WORK_PER_CALL = 30_000_000
 
 
-class RigidLoopError(Exception):
-    """Rules that cannot all hold, however the tasks are crashed. ``arcs`` go round their loop."""
+class PositiveCycleError(Exception):
+    """Constraints that cannot all hold, however the tasks are crashed. ``arcs`` go round their loop."""
 
     def __init__(self, arcs: list[int]) -> None:
         self.arcs = arcs
@@ -36,7 +43,7 @@ class OutOfTimeError(Exception):
 class LexicoFlow:
     """A plan that is cheapest at the ``money`` rates, then at the ``side`` rates, and the flow that shows it.
 
-    It starts with a free finish. Raises ``RigidLoopError`` if the links and dates cannot be met.
+    It starts with a free finish. Raises ``PositiveCycleError`` if the links and dates cannot be met.
     """
 
     def __init__(
@@ -48,10 +55,10 @@ class LexicoFlow:
     ) -> None:
         self.arrows, self.search = arrows, search
         self.money, self.side = money, side or (np.zeros_like(money[0]), Scale())
-        self.finished = True  # False once a trail was cut short.
-        self._tree, broken = plant(arrows, self.money[0], self.side[0])
+        self.finished = True  # False once a phase was cut short.
+        self._tree, broken = initial_basis(arrows, self.money[0], self.side[0])
         arcs = len(arrows.arcs.tail)
-        self._watch = Watch(*(np.zeros(size, np.int64) for size in (arcs, arcs, 1)))
+        self._candidates = Candidates(*(np.zeros(size, np.int64) for size in (arcs, arcs, 1)))
         self._log = log_of(arrows, self._tree.flow.dtype)
         for arc in broken:
             self._meet(arc, int(arrows.arcs.lag[arc]))
@@ -66,7 +73,7 @@ class LexicoFlow:
             self._meet(self.arrows.deadline, -self.arrows.scale.up(deadline))
         return self
 
-    def curve(self) -> tuple[Trail, list[int]]:
+    def curve(self) -> tuple[Corners, list[int]]:
         """Phase 1, all the way: its corners, and the loop through the deadline's arc that ends it."""
         parts, loop = [], []
         for outcome in self._tightening(self.arrows.deadline, 1, tracing=True):
@@ -75,18 +82,18 @@ class LexicoFlow:
                 loop = self._loop(outcome)
             elif self._stops(parts):
                 break
-        return self._trail(parts), loop
+        return self._corners(parts), loop
 
-    def frontier(self, corners: int = -1) -> Trail:
+    def frontier(self, corners: int = -1) -> Corners:
         """Phase 2, all the way or for a number of corners."""
         parts: list[tuple[Ints, Ints]] = []
         queue = tournament_of(len(self._tree.tail), self._tree.flow.dtype)
         while True:
             wanted = corners - sum(len(found) for _, found in parts)
-            outcome = self._run(trade, queue, self._log, wanted)
+            outcome = self._run(raise_price, queue, self._log, wanted)
             parts.append(drain(self._log))
             if outcome == DONE or self._stops(parts):
-                return self._trail(parts)
+                return self._corners(parts)
 
     def saved(self) -> list[int]:
         """The ticks that each step saves now."""
@@ -95,7 +102,7 @@ class LexicoFlow:
         return saved
 
     def price(self, above: int, below: int) -> Number:
-        """A price from the trail, in money for a unit of the side quantity."""
+        """A price from the corners, in money for a unit of the side quantity."""
         return tidy(Fraction(above * self.side[1].ticks, below * self.money[1].ticks))
 
     def flows(self, price: Number = 0) -> dict[int, Number]:
@@ -116,14 +123,14 @@ class LexicoFlow:
     def _meet(self, arc: int, length: int) -> None:
         for outcome in self._tightening(arc, length, tracing=False):
             if outcome >= 0:
-                raise RigidLoopError(self._loop(outcome))
+                raise PositiveCycleError(self._loop(outcome))
             if outcome == PAUSED and self.search.expired:
                 raise OutOfTimeError
 
     def _tightening(self, arc: int, length: int, tracing: bool) -> Iterator[int]:
         outcome = PAUSED
         while outcome == PAUSED:
-            outcome = self._run(tighten, self._watch, self._log, arc, length, tracing)
+            outcome = self._run(tighten, self._candidates, self._log, arc, length, tracing)
             self._tree.time[:] -= self._tree.time[ORIGIN]
             yield outcome
 
@@ -135,14 +142,14 @@ class LexicoFlow:
             raise OutOfTimeError
         return not self.finished
 
-    def _trail(self, parts: list[tuple[Ints, Ints]]) -> Trail:
+    def _corners(self, parts: list[tuple[Ints, Ints]]) -> Corners:
         tree = self._tree
         slack = tree.time[tree.head] - tree.time[tree.tail] - tree.length
         if slack.min() < 0 or tree.flow[slack > 0].any():
             raise InternalError(
                 "the flow does not fit its plan, so it is withheld; this is a fault in floatline"
             )
-        return Trail.joining(self.arrows, parts)
+        return Corners.joining(self.arrows, parts)
 
     def _loop(self, arc: int) -> list[int]:
         # From the root down to the arc, and from there back up.
@@ -153,3 +160,70 @@ class LexicoFlow:
                 path.append(int(tree.up[event]))
                 event = tree.parent[event]
         return [*reversed(paths[0]), arc, *paths[1]]
+
+
+class Tradeoff:
+    """Phase 2 from a finished phase 1: the corners' ``sides``, ``costs`` and ``prices``."""
+
+    def __init__(self, start: LexicoFlow, name: str, deadline: Number | None) -> None:
+        self.start, self.name, self.deadline = start, name, deadline
+        flow = start.fork(start.search)
+        self.corners, self.finished = flow.frontier(), flow.finished
+        self.sides, self.costs = self.corners.totals(*flow.side), self.corners.totals(*flow.money)
+        self.prices = [flow.price(above, below) for above, below in self.corners.price.tolist()]
+
+    def under(self, cap: Number) -> tuple[list[Number], Proof]:
+        """The cheapest durations under a cap that the last corner meets: between two corners' plans."""
+        corner = next(k for k, side in enumerate(self.sides) if side <= cap)
+        saved = self.corners.saved(corner).tolist()
+        if corner:
+            back = Fraction(cap - self.sides[corner]) / (self.sides[corner - 1] - self.sides[corner])
+            before = self.corners.saved(corner - 1).tolist()
+            saved = [new if new == old else new + back * (old - new) for new, old in zip(saved, before)]
+        flow, price = self.start.fork(Search()), self.prices[corner]
+        flow.frontier(corner + 1)
+        proof = proof_of(flow.arrows, flow.flows(price), self.deadline, {self.name: cap}, {self.name: price})
+        return flow.arrows.durations(saved), proof
+
+    def skipped_step(self) -> int | None:
+        """A step that spends more than the next, and that some plan passes with earlier time left unsaved."""
+        arrows = self.start.arrows
+        falling = np.array(arrows.falling([self.name]), np.int64)
+        first, after = (
+            np.searchsorted(arrows.task, arrows.task[falling], side) for side in ("left", "right")
+        )
+        room, before = np.cumsum(np.append(0, 2 * arrows.span)), self.corners.saved(0)
+        for corner in range(len(self.sides) if len(falling) else 0):
+            twice_midway, before = before + (now := self.corners.saved(corner)), now
+            saved = np.cumsum(np.append(0, twice_midway))
+            unsaved = room - saved
+            skipped = (unsaved[falling + 1] > unsaved[first]) & (saved[after] > saved[falling + 1])
+            if skipped.any():
+                return int(falling[skipped][0])
+        return None
+
+
+def proof_of(
+    arrows: Arrows,
+    flows: Mapping[int, Number],
+    deadline: Number | None,
+    caps: Mapping[str, Number],
+    prices: Mapping[str, Number],
+) -> Proof:
+    """Name the flows on an arrow diagram's arcs."""
+    kinds, network, tasks, links = arrows.kinds, arrows.network, arrows.project.tasks, arrows.project.links
+    ids = [task.id for task in tasks]
+
+    def by_task(arcs: range, names: list[str]) -> dict[str, Number]:
+        return {names[arc - arcs.start]: flow for arc, flow in flows.items() if arc in arcs}
+
+    constraints = [(link, link.lag, 1) for link in links]
+    constraints += [(link, link.max_lag, -1) for link in links if link.max_lag is not None]
+    along = tuple(
+        LinkFlow(link.predecessor, link.successor, link.type, lag, sign * flows[arc])
+        for arc, (link, lag, sign) in zip(kinds.link, constraints)
+        if arc in flows
+    )
+    dues = by_task(kinds.due, [ids[task] for task in np.flatnonzero(network.due < NO_LIMIT)])
+    starts, ends = by_task(kinds.release, ids), by_task(kinds.finish, ids)
+    return Proof(deadline, dict(caps), dict(prices), starts, along, ends, dues)

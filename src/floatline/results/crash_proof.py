@@ -1,15 +1,17 @@
-"""The flow that proves a plan cheapest, in the project's own terms, and the bound that it gives."""
+"""The dual flow that proves a crashed plan cheapest, in the project's own terms, and the bound it gives."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
-from floatline.crashing.arrows import Arrows, steps_of
 from floatline.model.errors import InputError
 from floatline.model.numbers import Number, as_number, tidy
-from floatline.model.project import LinkType, Project, Task
-from floatline.network.scale import NO_LIMIT
+from floatline.model.project import CrashStep, LinkType, Project, Task
+
+
+def steps_of(task: Task) -> list[tuple[CrashStep, Number]]:
+    """The crash steps that save any time, each with the duration that it starts from."""
+    longer = [task.duration, *(step.duration for step in task.crash)]
+    return [(step, before) for step, before in zip(task.crash, longer) if step.duration < before]
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,29 +78,3 @@ class Proof:
             running += (rate - flow) * (longer - step.duration)
             least = min(least, running)
         return least
-
-
-def proof_of(
-    arrows: Arrows,
-    flows: Mapping[int, Number],
-    deadline: Number | None,
-    caps: Mapping[str, Number],
-    prices: Mapping[str, Number],
-) -> Proof:
-    """Name the flows on an arrow diagram's arcs."""
-    kinds, network, tasks, links = arrows.kinds, arrows.network, arrows.project.tasks, arrows.project.links
-    ids = [task.id for task in tasks]
-
-    def by_task(arcs: range, names: list[str]) -> dict[str, Number]:
-        return {names[arc - arcs.start]: flow for arc, flow in flows.items() if arc in arcs}
-
-    rules = [(link, link.lag, 1) for link in links]
-    rules += [(link, link.max_lag, -1) for link in links if link.max_lag is not None]
-    along = tuple(
-        LinkFlow(link.predecessor, link.successor, link.type, lag, sign * flows[arc])
-        for arc, (link, lag, sign) in zip(kinds.link, rules)
-        if arc in flows
-    )
-    dues = by_task(kinds.due, [ids[task] for task in np.flatnonzero(network.due < NO_LIMIT)])
-    starts, ends = by_task(kinds.release, ids), by_task(kinds.finish, ids)
-    return Proof(deadline, dict(caps), dict(prices), starts, along, ends, dues)

@@ -1,4 +1,4 @@
-"""The corners that a phase passes, kept as the steps that change from each to the next."""
+"""The corners (breakpoints) that a phase passes, kept as the steps that change from each to the next."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -70,7 +70,7 @@ def drain(log: Log) -> tuple[Ints, Ints]:
 
 
 @dataclass(frozen=True)
-class Trail:
+class Corners:
     """Corner ``k`` is the normal plan after the first ``ends[k]`` changes. Times are in ticks."""
 
     arrows: Arrows
@@ -81,7 +81,7 @@ class Trail:
     price: Ints  # [corner, above or below] of the stretch that leads to it, in the flow's own units
 
     @classmethod
-    def joining(cls, arrows: Arrows, parts: list[tuple[Ints, Ints]]) -> "Trail":
+    def joining(cls, arrows: Arrows, parts: list[tuple[Ints, Ints]]) -> "Corners":
         """Put together what ``drain`` gave."""
         changes, corners = (np.concatenate(column) for column in zip(*parts))
         ends = np.cumsum(corners[:, 0], dtype=np.int64)
