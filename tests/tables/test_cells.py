@@ -121,7 +121,7 @@ def test_ids_run_together_only_where_that_is_the_one_reading(table, refusal):
     [
         ("3FS+2,4", "may be one lag, or a lag and a task"),
         ("3-4", "may be a run of tasks or a lead"),
-        ("3.4", "if a spreadsheet made a number of it"),
+        ("3.4", "may have made the number 3.4 of '3; 4'"),
         ("3SS+x", "cannot read the link"),
         ("3|", "cannot read the link"),
         ("5SS+1", "unknown predecessor '5'"),

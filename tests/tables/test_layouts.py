@@ -99,11 +99,11 @@ def test_summaries_hold_their_tasks_and_do_not_double_their_cost(table, text):
 
 
 def test_unusual_headers_are_named_by_the_user(table, refusal):
-    text = "ID,DIAS,Tras,Owner\nA,1,,Ann\nB,2,A,Bo\n"
-    assert "--column duration=DIAS" in refusal(text)
-    assert "--column predecessors=Tras" in refusal(text, columns={"duration": "DIAS"})
-    assert "not a header (did you mean 'DIAS'?)" in refusal(text, columns={"duration": "DIAZ"})
-    project = table(text, columns={"duration": "dias", "predecessors": "Tras"})
+    text = "ID,PLAZO,Tras,Owner\nA,1d,,Ann\nB,2d,A,Bo\n"
+    assert "--column duration=PLAZO" in refusal(text)
+    assert "--column predecessors=Tras" in refusal(text, columns={"duration": "PLAZO"})
+    assert "not a header (did you mean 'PLAZO'?)" in refusal(text, columns={"duration": "PLASO"})
+    project = table(text, columns={"duration": "plazo", "predecessors": "Tras"})
     assert project.links == (Link("A", "B"),)
     assert "not read: 'Owner'" in project.notes[0]
 

@@ -34,7 +34,7 @@ def pairs(project):
 
 @pytest.mark.parametrize("name", SIZES)
 def test_each_is_read_whole_and_converts_without_loss(folder, name, tmp_path):
-    project = floatline.read(folder / name, columns={"duration": "DIAS"} if name == "cpm_es.csv" else None)
+    project = floatline.read(folder / name)
     assert (len(project.tasks), len(project.links)) == SIZES[name]
     for copy in (tmp_path / "copy.csv", tmp_path / "copy.json"):
         floatline.write(project, copy)
@@ -43,8 +43,7 @@ def test_each_is_read_whole_and_converts_without_loss(folder, name, tmp_path):
 
 def test_letters_run_together(run, folder):
     path = folder / "cpm_es.csv"
-    assert "--column duration=DIAS" in run("schedule", path).err
-    project = floatline.read(path, columns={"duration": "DIAS"})
+    project = floatline.read(path)
     assert pairs(project) == {(before, row[0]) for row in rows_of(path) for before in row[3]}
     assert floatline.schedule(project).finish == 92
 

@@ -32,7 +32,7 @@ def _columns(
     for pair in pairs:
         meaning, _, title = pair.partition("=")
         if not meaning.strip() or not title.strip():
-            raise click.BadParameter(f"{pair!r} must read MEANING=HEADER, such as duration=DIAS")
+            raise click.BadParameter(f"{pair!r} must read MEANING=HEADER, such as duration=Plazo")
         columns.setdefault(meaning, []).append(title)
     return columns
 
@@ -59,7 +59,7 @@ _options = stacked(
         multiple=True,
         callback=_columns,
         metavar="MEANING=HEADER",
-        help="What a table's column holds, such as duration=DIAS.",
+        help="What a table's column holds, such as duration=Plazo.",
     ),
     click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1251."),
     click.option("--decimal", type=click.Choice([".", ","]), help="A table's decimal mark, if in doubt."),

@@ -28,7 +28,11 @@ _TABLES = {
     ".txt": "tables.delimited",
     ".xlsx": "tables.workbook",
     ".xlsm": "tables.workbook",
+    ".xlsb": "tables.workbook",
+    ".ods": "tables.workbook",
+    ".xls": "tables.delimited",  # Web applications give text this name. A true workbook is passed on.
 }
+_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 READERS = {
     ".json": "native",
     **_TABLES,
@@ -49,7 +53,7 @@ WRITERS = {
 VENDOR_FILES = (".xml", ".xer")
 _ADVICE = {
     ".mpp": "open it in Microsoft Project, choose File > Save As with the type XML, and use that file",
-    **dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), "save it from your spreadsheet as .xlsx or .csv"),
+    ".numbers": "save it from your spreadsheet as .xlsx or .csv",
 }
 
 
@@ -72,7 +76,7 @@ def read(
     ``project`` picks one project of a P6 file, or one sheet of a workbook. ``extras`` are tables that change
     the tasks by id, give their progress, or add and remove tasks and links. ``data_date`` moves the
     data date. ``start``, ``week`` (``"mon-sat"``) and ``holidays`` (dates, or ``"GB-ENG"``) put
-    the project on a calendar. ``columns`` names a table's unusual headers: ``{"duration": "DIAS"}``.
+    the project on a calendar. ``columns`` names a table's unusual headers: ``{"duration": "Plazo"}``.
     ``encoding``, ``decimal`` and ``dates`` settle what a file leaves in doubt. What was assumed or left
     unread is in the project's ``notes``.
     """
@@ -96,7 +100,7 @@ def read(
             result = replace(result, data_date=now)
     if options.columns and not more and Path(path).suffix.lower() not in _TABLES:
         result = replace(result, notes=(*result.notes, "--column is ignored: the file is not a table."))
-    if project is not None and Path(path).suffix.lower() not in (".xer", ".xlsx", ".xlsm"):
+    if project is not None and Path(path).suffix.lower() not in (".xer", *_WORKBOOKS):
         result = replace(result, notes=(*result.notes, "--project is ignored: the file holds one project."))
     for name in more:
         from floatline.formats.tables.assembly import extend

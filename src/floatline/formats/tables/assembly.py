@@ -10,8 +10,10 @@ from floatline.control.updates import with_progress
 from floatline.formats.source import Source
 from floatline.formats.tables import further
 from floatline.formats.tables.arrows import arrow_ends, arrow_ids, arrow_links
+from floatline.formats.tables.autoformat import restore_codes
 from floatline.formats.tables.blocks import Sheet
-from floatline.formats.tables.date_ranges import DateRanges, first_start, needed_dates
+from floatline.formats.tables.captions import without_captions
+from floatline.formats.tables.date_ranges import DateRanges, first_start, needed_dates, with_late_starts
 from floatline.formats.tables.evidence import TIMED, find_link_types, find_spilt_links, spell_out_units
 from floatline.formats.tables.fields import by_row, has_constraints, pinned_start, task_fields
 from floatline.formats.tables.identity import (
@@ -19,9 +21,9 @@ from floatline.formats.tables.identity import (
     names_as_ids,
     refuse_hidden_links,
     row_ids,
-    without_captions,
 )
 from floatline.formats.tables.links import column_links, table_links
+from floatline.formats.tables.row_numbers import check_row_order
 from floatline.formats.tables.survey import require_columns, survey
 from floatline.formats.tables.table import Reading, Table
 from floatline.formats.tables.updates import Update
@@ -29,6 +31,9 @@ from floatline.model.errors import Fault, InputError
 from floatline.model.limits import MAX_TASKS
 from floatline.model.project import Link, Project, Task
 from floatline.timing.workweek import with_calendar
+
+# Microsoft Project names its sheets "Resource_Table", "Tabla_Recursos" and so on.
+_PROJECT_SHEET = re.compile(r"^tab[el]\w*_|_tab[el]", re.IGNORECASE)
 
 
 def assemble(
@@ -38,22 +43,32 @@ def assemble(
     reading = survey(sheets, source.options, separator)
     require_columns(reading.tables[0])
     table = without_captions(reading.tables[0])
+    restore_codes(table)
     ranges = needed_dates(table)
     dated = _calendar(reading, table, ranges)
     limits = further.Limits(reading)
     tasks, links = _network(table, limits)
     limits.add_changes()
     fields = further.settings(reading, "name", "deadline", "level")
-    if "level" not in fields and any(t.block.sheet == "Resource_Table" for t in reading.of_kind("resources")):
+    if limits.are_implied:
+        fields.setdefault("level", False)
+    if "level" not in fields and any(
+        _PROJECT_SHEET.search(t.block.sheet) for t in reading.of_kind("resources")
+    ):
         fields["level"] = False
         reading.notes.append("As in Microsoft Project, resources move no task unless you add --level.")
     choices = further.choices(reading)
+    if ranges:
+        tasks = ranges.kept(tasks, links)
+        dated["calendars"] = ranges.calendars(dated["calendars"])
+    else:
+        tasks = with_late_starts(table, tasks, links)
     return _finish(
         source,
         reading,
         table,
         notes,
-        tasks=ranges.kept(tasks, links) if ranges else tasks,
+        tasks=tasks,
         links=links,
         resources=limits.resources,
         stocks=limits.stocks,
@@ -160,16 +175,19 @@ def _network(table: Table, limits: further.Limits) -> tuple[list[Task], list[Lin
     if ends:
         links, events = arrow_links(table, owners, ends)
         return tasks + events, links
-    links = column_links(table, owners, durations, names_as_ids(table, owners))
-    if not table.every("predecessors", "successors") and not table.reading.of_kind("links", "predecessors"):
-        refuse_hidden_links(table, owners)
-        if len(ids) > 1 and table.unknown() and not table.column("start"):
-            table.reading.notes.append("No column is known to hold links, so no task waits for another.")
-    return tasks, links + [
+    stated = [
         link
         for more in table.reading.of_kind("links", "predecessors")
         for link in table_links(more, durations)
     ]
+    links = column_links(table, owners, durations, names_as_ids(table, owners), stated) + stated
+    if table.reading.is_numbered_by_row:
+        check_row_order(table, tasks, links)
+    if not table.every("predecessors", "successors") and not table.reading.of_kind("links", "predecessors"):
+        refuse_hidden_links(table, owners)
+        if len(ids) > 1 and table.unknown() and not table.column("start"):
+            table.reading.notes.append("No column is known to hold links, so no task waits for another.")
+    return tasks, links
 
 
 def _finish(

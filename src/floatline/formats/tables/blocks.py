@@ -1,7 +1,7 @@
 """Finds the tables in a sheet of cells: the tasks, and perhaps resources, stocks and more below them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from floatline.formats.tables.headers import block_columns, task_columns
@@ -18,15 +18,16 @@ _NEEDED = {
     "links": {"from", "to"},
     "project": {"setting", "value"},
 }
-_OPENERS = {word for known in BLOCK_COLUMNS.values() for word in known}
+_OPENERS = {word for kind in _NEEDED for word in BLOCK_COLUMNS[kind]}
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Rows of cells as text. The one sheet of a CSV file has no name."""
+    """Rows of cells as text, and the numbers of the hidden ones. The one sheet of a CSV file has no name."""
 
     name: str
     rows: Sequence[Sequence[str]]
+    hidden: Collection[int] = ()
 
 
 @dataclass

@@ -17,6 +17,8 @@ _DAY_FIRST = re.compile(
     rf"{_WEEKDAY}(\d\d?)(?:st|nd|rd|th|\.)?[- /]?({_WORD})\.?[-, /]*'?(\d{{4}}|\d\d){_CLOCK}", re.I
 )
 _MONTH_FIRST = re.compile(rf"{_WEEKDAY}({_WORD})\.? (\d\d?)(?:st|nd|rd|th)?,? '?(\d{{4}}|\d\d){_CLOCK}", re.I)
+_NO_YEAR = re.compile(rf"\d\d?(?:-|\. ?)({_WORD})\.?|({_WORD})-\d\d?")
+_YEAR = re.compile(r"\b(?:18|19|20)\d\d\b|[^\W\d]{3}")
 
 
 def is_serial(cell: str) -> bool:
@@ -26,6 +28,16 @@ def is_serial(cell: str) -> bool:
 
 def looks_like_date(cell: str) -> bool:
     return len(cell) < 50 and any(form.fullmatch(cell) for form in (_NUMBERS, _DAY_FIRST, _MONTH_FIRST))
+
+
+def refuse_date(cell: str) -> None:
+    """Raise ``ValueError`` if a cell that should hold numbers holds a date."""
+    short = _NO_YEAR.fullmatch(cell)
+    if (short and fold(short[1] or short[2]) in MONTHS) or (_YEAR.search(cell) and looks_like_date(cell)):
+        raise ValueError(
+            f"the cell holds the date {brief(cell)}. Excel makes a date of an entry such as 3-4, 3/4 or 3.4: "
+            "format the column as text and type it again"
+        )
 
 
 def whole_days(dates: list[date | None]) -> list[date | None]:

@@ -18,6 +18,7 @@ from floatline.model.project import Project
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)
+_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|meta|head)\b", re.IGNORECASE)
 _SAMPLE_LETTERS = 1 << 16
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -46,6 +47,8 @@ def sheets_of(source: Source) -> tuple[list[Sheet], str, list[str]]:
     if text.count("\0") > len(text) // 50 + 2:
         raise InputError("the file is not text: save the table as CSV or as .xlsx")
     text = text.replace("\0", "")  # Fixed-width exports pad with these.
+    if _MARKUP.match(text):
+        raise InputError("the file is a web page or XML: open it in a spreadsheet and save it as .xlsx")
     if text.startswith("```"):  # It was pasted from a chat or a wiki.
         text = re.sub(r"(?m)^```\w*", "", text)
     # The module's limit on a cell, which is global, is too low for a task with very many predecessors.

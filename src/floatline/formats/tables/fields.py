@@ -1,27 +1,25 @@
 """Turns the columns of a task table into the fields of its tasks."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from fractions import Fraction
 from typing import Any, TypeAlias
 
+from floatline.formats.tables.assignments import named_uses
 from floatline.formats.tables.crashing import crash_steps
 from floatline.formats.tables.estimates import Estimate, estimates, midpoint
 from floatline.formats.tables.further import Limits
 from floatline.formats.tables.notation import brief, flag
 from floatline.formats.tables.outline import own_costs, parents
 from floatline.formats.tables.table import Table
-from floatline.formats.tables.vocabulary import CONSTRAINTS, KINDS, MILESTONES, NOTHING, fold
+from floatline.formats.tables.vocabulary import BOUNDARIES, CONSTRAINTS, KINDS, MILESTONES, NOTHING, fold
 from floatline.model.dated import Constraint, ConstraintType
 from floatline.model.numbers import Number
 from floatline.model.project import Task
+from floatline.results.base import listing
 
 # A value for each row under the name of each field; ``None`` where a row says nothing.
 Fields: TypeAlias = dict[str, list[Any]]
-
-_ASSIGNMENT = re.compile(r"(.+?) ?(?:\[([\d.,]+) ?(%?)\])?")
 
 
 def task_fields(
@@ -29,6 +27,9 @@ def task_fields(
 ) -> Fields:
     """What the rows say about their tasks: new ones, or the ``base`` tasks that they add to."""
     fields = _plain_fields(table) | _amounts(table, limits)
+    if any(named := named_uses(table, ids, limits, base is None)):
+        given = fields.get("uses", [None] * len(table))
+        fields["uses"] = [more | (uses or {}) or None for more, uses in zip(named, given)]
     fields |= _durations(table, ids, base)
     if "parent" in fields and "cost" in fields and not table.column("parent"):
         fields["cost"] = own_costs(table, ids, fields["parent"], fields["cost"])
@@ -40,7 +41,7 @@ def task_fields(
         steps = crash_steps(table, durations, [cost or 0 for cost in costs])
         fields["crash"] = [row or None for row in steps]
     if table.column("constraint"):
-        fields["constraints"] = [row or None for row in constraints(table)]
+        fields["constraints"] = _dated_constraints(table, ids)
     return fields
 
 
@@ -65,10 +66,23 @@ def constraints(table: Table) -> list[list[Constraint]]:
     return found
 
 
+def _dated_constraints(table: Table, ids: Sequence[str]) -> list[list[Constraint] | None]:
+    rows = constraints(table)
+    kept = [[c for c in row if c.at or c.type == "as_late_as_possible"] for row in rows]
+    if dateless := [brief(name) for name, row, own in zip(ids, rows, kept) if row != own]:
+        table.reading.notes.append(f"A constraint with no date is left out, on {listing(dateless)}.")
+    return [row or None for row in kept]
+
+
 def has_constraints(table: Table) -> bool:
     """Whether any task has a constraint, which takes a project with dates."""
     return any(
-        CONSTRAINTS.get(fold(c)) for column in table.every("constraint") for c in set(table.peek(column))
+        kind == "as_late_as_possible" or (kind and day not in NOTHING)
+        for column in table.every("constraint")
+        for cell, day in set(
+            zip(table.peek(column), table.peek(table.column("constraint date", column.step)))
+        )
+        for kind in [CONSTRAINTS.get(fold(cell))]
     )
 
 
@@ -166,13 +180,21 @@ def _fill_blanks(
     if not any(blank):
         return
     kinds, marks = table.peek(table.column("kind")), table.values(table.column("milestone"), flag)
+    names, boundaries = table.peek(table.column("name") or table.column("activity")), []
     for position in (position for position, is_blank in enumerate(blank) if is_blank):
         if marks[position] or fold(kinds[position]) in MILESTONES or ids[position] in summaries:
             durations[position] = 0
+        elif fold(ids[position]) in BOUNDARIES or fold(names[position]) in BOUNDARIES:
+            durations[position] = 0
+            boundaries.append(brief(names[position] or ids[position]))
         else:
             table.fault(
                 position, f"the duration of {brief(ids[position])} is missing: write 0 for a milestone"
             )
+    if boundaries:
+        table.reading.notes.append(
+            f"Rows with no duration that are read as milestones: {listing(boundaries)}."
+        )
 
 
 def _range(estimate: Estimate | None, duration: Number | None) -> tuple[Number, Number] | None:
@@ -201,20 +223,4 @@ def _amounts(table: Table, limits: Limits) -> Fields:
         for position, amount in enumerate(amounts):
             if amount is not None:
                 rows[position] = (rows[position] or {}) | {name: amount}
-    if (names := table.column("resources")) and limits.resources:
-        named = table.values(names, lambda cell: _assignments(table, cell, limits))
-        rows = fields.get("uses", [None] * len(table))
-        fields["uses"] = [(more or {}) | (uses or {}) or None for more, uses in zip(named, rows)]
     return fields
-
-
-def _assignments(table: Table, cell: str, limits: Limits) -> dict[str, Number]:
-    # Microsoft Project's "Crane;Fitter[200%]".
-    uses: dict[str, Number] = {}
-    for part in re.split(";" if ";" in cell else r",(?![\d ]*%?\])", cell):
-        if part.partition("[")[0].strip().casefold() in limits.unlimited:
-            continue
-        if match := _ASSIGNMENT.fullmatch(part.strip()):
-            amount = table.reading.notation.number(match[2] or "1")
-            uses[limits.resource_id(match[1]) or match[1]] = Fraction(amount, 100) if match[3] else amount
-    return uses

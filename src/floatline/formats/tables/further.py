@@ -11,7 +11,7 @@ from floatline.formats.tables.notation import brief, flag
 from floatline.formats.tables.table import Reading, Table
 from floatline.formats.tables.vocabulary import NOTHING, by_word, fold
 from floatline.model.errors import suggestion
-from floatline.model.numbers import Number, exact
+from floatline.model.numbers import Number, exact, show
 from floatline.model.project import Change, Choice, Resource, Stock
 from floatline.results.base import listing
 
@@ -20,10 +20,15 @@ _SETTINGS = by_word(
         "name": "name, project name, project",
         "start": "start, start date",
         "deadline": "deadline",
+        "data_date": "data date, status date",
         "week": "week, working week",
         "holidays": "holidays",
         "level": "level",
     }
+)
+
+_WORK = by_word(
+    {True: "work, labor, labour, nonlabor, trabajo, arbeit, travail, lavoro, trabalho, werk, трудовой"}
 )
 
 
@@ -36,6 +41,7 @@ class Limits:
     def __init__(self, reading: Reading, resources: Iterable[Resource] = (), stocks: Iterable[Stock] = ()):
         self._reading = reading
         self.unlimited: set[str] = set()
+        self.are_implied = False
         self.resources = merged(
             resources, [r for t in reading.of_kind("resources") for r in self._resources(t)]
         )
@@ -75,6 +81,24 @@ class Limits:
             )
         return name
 
+    def imply(self, uses: list[dict[str, Number]]) -> list[dict[str, Number]]:
+        """Declare the resources that these tasks name, and return the uses with one spelling for each."""
+        names: dict[str, str] = {}
+        uses = [{names.setdefault(name.casefold(), name): n for name, n in own.items()} for own in uses]
+        capacities: dict[str, Number] = {}
+        for name, amount in (use for own in uses for use in own.items()):
+            capacities[name] = max(capacities.get(name, 1), amount)
+        self.resources = [Resource(name, capacity) for name, capacity in capacities.items()]
+        self.are_implied = bool(capacities)
+        if capacities:
+            more = [f"{name!r} has {show(amount)}" for name, amount in capacities.items() if amount > 1]
+            but = f", but {listing(more)}, as one task needs that" if more else ""
+            self._reading.notes.append(
+                f"The named resources have no capacity, so each has 1{but}. "
+                "They move no task unless you add --level."
+            )
+        return uses
+
     def add_changes(self) -> None:
         """Give each stock the changes listed for it."""
         changes: dict[str, list[Change]] = {}
@@ -107,16 +131,22 @@ class Limits:
         column = table.column("capacity")
         # Microsoft Project lists materials and costs here too, with no units.
         kinds, cells = table.cells(table.column("kind")), table.peek(column)
-        spare = {p for p, kind in enumerate(kinds) if kind and cells[p] in NOTHING}
+        spare = {
+            p for p, kind in enumerate(kinds) if kind and cells[p] in NOTHING and fold(kind) not in _WORK
+        }
         if spare:
             part = table.only(sorted(spare))
             names = list(map(brief, part.peek(table.column("name") or table.column("id"))))
             self._reading.notes.append(f"Resources with no capacity limit nothing: {listing(names)}.")
             self.unlimited |= {name.casefold() for name in (*_ids(part), *_names(part))}
             table = table.only([p for p in range(len(table)) if p not in spare])
-        _require(table, column)
-        rows = zip(_ids(table), table.values(column, self.units), _names(table), table.places)
-        return [Resource(key, capacity or 0, name=name, origin=place) for key, capacity, name, place in rows]
+        capacities = table.values(column, self.units)
+        if blank := [brief(key) for key, cell in zip(_ids(table), table.peek(column)) if cell in NOTHING]:
+            self._reading.notes.append(f"A resource with no capacity has 1: {listing(blank)}.")
+        return [
+            Resource(key, 1 if capacity is None else capacity, name=name, origin=place)
+            for key, capacity, name, place in zip(_ids(table), capacities, _names(table), table.places)
+        ]
 
     def _stocks(self, table: Table) -> list[Stock]:
         levels = (
@@ -143,6 +173,7 @@ def settings(reading: Reading, *wanted: str) -> dict[str, Any]:
     readers: dict[str, Callable[[str], object]] = {
         "start": reading.dates.read,
         "deadline": reading.time,
+        "data_date": reading.dates.read,
         "level": flag,
     }
     found = {}

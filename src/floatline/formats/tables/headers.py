@@ -36,7 +36,16 @@ _SIDE = re.compile(r"(.+?)(?: per |_per_| ?/ ?)(\w+)(?: saved)?", re.IGNORECASE)
 _CURRENCIES = ("usd", "eur", "gbp", "chf", "inr", "rs")
 _LABELS = {"id", "name", "activity"}
 _ESTIMATES = {"duration", "optimistic", "most likely", "pessimistic"}
-_PADDED = {*_LABELS, *_ESTIMATES, "predecessors", "successors", "cost", "crash duration", "crash cost"}
+_PADDED = {
+    *_LABELS,
+    *_ESTIMATES,
+    "resources",
+    "predecessors",
+    "successors",
+    "cost",
+    "crash duration",
+    "crash cost",
+}
 _CRASHING = {"crash duration", "max reduction"}
 _NUMBERED = {
     *("predecessors", "successors", "link type", "lag", "max lag", "constraint", "constraint date"),
@@ -83,6 +92,8 @@ def task_columns(
         column = _chosen(meaning)
         for index in matching(header, title):
             found[index] = replace(column, rank=-1, unit=column.unit or _unit_in(header[index]))
+    if not any(column.role in DURATIONS for column in found.values()):
+        found = {i: replace(c, role="duration") if c.role == "remaining" else c for i, c in found.items()}
     if with_dates or not any(column.role in DURATIONS for column in found.values()):
         found = _date_columns(words) | found
     has_range = any(column.role == "pessimistic" for column in found.values())
@@ -111,6 +122,11 @@ def matching(header: Sequence[str], title: str) -> list[int]:
     return exact or [index for index, cell in enumerate(header) if fold(cell) == fold(title) != ""]
 
 
+def mentions_time(title: str) -> bool:
+    """Whether a header holds a word for a length of time."""
+    return any(word in TIME_WORDS or (len(word) > 2 and word in UNITS) for word in _words(title))
+
+
 def _date_columns(words: Sequence[str]) -> dict[int, Column]:
     known = {index: word for index, word in enumerate(words) if word in DATE_COLUMNS}
     return {
@@ -126,7 +142,7 @@ def _chosen(meaning: str) -> Column:
     if column := _meaning(meaning.strip()):
         return column
     hint = suggestion(meaning, TASK_COLUMNS.values())
-    cause = f"{meaning!r} is not a kind of column{hint}: write the meaning first, as in duration=DIAS"
+    cause = f"{meaning!r} is not a kind of column{hint}: write the meaning first, as in duration=Plazo"
     raise InputError(Fault(cause, "--column"))
 
 
@@ -202,5 +218,5 @@ def _unit_in(title: str) -> str | None:
 
 
 def _unit_endings(title: str) -> list[str]:
-    word = _last_word(title)
+    word = "hrcnt" if fold(title).endswith("hrcnt") else _last_word(title)
     return [f"{before}{word}" for before in ("", "in", "en", "working", "work")] if _unit_in(title) else []

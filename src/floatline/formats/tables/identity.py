@@ -1,55 +1,19 @@
-"""Decides which rows of a table are tasks, and what their ids are."""
+"""Decides what the ids of a table's tasks are."""
 
 import re
 from collections.abc import Collection, Sequence
 from itertools import product
 from operator import eq
 
-from floatline.formats.tables.blocks import filled, trimmed
 from floatline.formats.tables.headers import Column
 from floatline.formats.tables.link_text import LinkText
 from floatline.formats.tables.links import LINK_ROLES
 from floatline.formats.tables.notation import brief
 from floatline.formats.tables.table import Table
-from floatline.formats.tables.vocabulary import NO_TASK, NOTHING, TOTALS, fold
-from floatline.results.base import listing
+from floatline.formats.tables.vocabulary import NO_TASK, NOTHING, fold
 
 # Enough cells to tell what a column of links refers to.
 _SAMPLE = 2000
-
-
-def without_captions(table: Table) -> Table:
-    """The table without section headings, footers, totals and repeats of its header."""
-    label = table.column("id") or table.column("activity") or table.column("name")
-    has_ids = len(table.every("id", "activity", "name")) > 1 or bool(table.column("id"))
-    labels, header = table.peek(label), list(table.block.header)
-    last = next((p for p in reversed(range(len(table))) if len(filled(table.rows[p])) > 1), len(table))
-    is_footer = last + 1 < len(table) and table.numbers[last + 1] > table.numbers[last] + 1
-    kept, skipped = [], []
-    for position, (row, cell) in enumerate(zip(table.rows, labels)):
-        # Most rows are told from captions by their label alone.
-        if not cell or not cell.isalnum() or position >= last or (label and cell == label.title):
-            if trimmed(row) == header:
-                continue
-            cells = filled(row)
-            is_prose = len(cells) == 1 and (not cell or " " in cell or cell.startswith("#"))
-            is_linked = (
-                any(table.only([position]).peek(c)[0] for c in table.every(*LINK_ROLES))
-                if len(cells) == 1 or fold(cells[0]) in TOTALS
-                else True
-            )
-            is_total = fold(cells[0]) in TOTALS and (position >= last or not cell) and cell[:1] != "'"
-            if (
-                not is_linked
-                and label
-                and (is_total or (is_prose and (has_ids or (is_footer and position > last))))
-            ):
-                skipped.append(f"{table.numbers[position]} ({brief(cells[0])})")
-                continue
-        kept.append(position)
-    if skipped:
-        table.reading.notes.append(f"Rows that are not read as tasks: {listing(skipped)}.")
-    return table.only(kept)
 
 
 def row_ids(table: Table) -> list[str]:
@@ -75,9 +39,10 @@ def row_ids(table: Table) -> list[str]:
         return _continued(table, column)
     if sample:
         _refuse_hidden_ids(table, counted, sample)
+        table.reading.is_numbered_by_row = True
         counted = _with_gaps(table, counted, sample)
         own_rows = list(map(str, table.numbers))
-        if _has_self_link(table, counted) and _fits(table, own_rows, sample):
+        if _fits(table, own_rows, sample) and _suits_better(table, own_rows, counted, sample):
             table.reading.notes.append(
                 "There is no ID column, so tasks take the numbers of the sheet's rows."
             )
@@ -192,6 +157,19 @@ def _with_gaps(table: Table, counted: list[str], sample: list[str]) -> list[str]
         cause = "tasks are numbered by row, and the empty row above may count or not: add an ID column"
         table.fault(next(p for p, name in enumerate(counted) if name in moved), cause)
     return fitting[0] if fitting else counted
+
+
+def _suits_better(table: Table, ids: list[str], others: list[str], sample: list[str]) -> bool:
+    """Whether the links do not fit the other ids, or run down the table only with these."""
+    return not _fits(table, others, sample) or (_runs_down(table, ids) and not _runs_down(table, others))
+
+
+def _runs_down(table: Table, ids: list[str]) -> bool:
+    column = table.every("predecessors", "successors")[0]
+    rows = {name: position for position, name in enumerate(ids)}
+    targets = _targets(table, rows, table.peek(column)[:_SAMPLE])
+    is_above = column.role == "predecessors"
+    return all((rows[name] < own) == is_above for own, names in enumerate(targets) for name in names)
 
 
 def _fits(table: Table, ids: list[str], sample: list[str]) -> bool:

@@ -12,7 +12,7 @@ from floatline.formats.tables.dates import is_serial
 from floatline.formats.tables.escaping import escaped
 from floatline.formats.tables.link_text import LinkText, Term, default_label, term_text
 from floatline.formats.tables.notation import ROUNDED_DIGITS, Notation, Span, number_text
-from floatline.formats.tables.vocabulary import NOTHING, TOTALS, fold
+from floatline.formats.tables.vocabulary import NOTHING, is_total
 from floatline.model.calendar import OFFICE_HOURS, STANDARD
 from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Time, exact_text
@@ -208,7 +208,7 @@ def _cell(value: Any, typed: bool) -> Cell:
     if value is None or isinstance(value, bool):
         return value
     if isinstance(value, str):
-        return escaped(value, always=value in NOTHING or fold(value) in TOTALS) if value else None
+        return escaped(value, always=value in NOTHING or is_total(value)) if value else None
     if isinstance(value, date):
         # A workbook cannot tell midnight from the day as a whole, and rounds parts of a second.
         is_lost = isinstance(value, datetime) and (value.time() == time() or value.microsecond)

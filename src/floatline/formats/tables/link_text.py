@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+from floatline.formats.tables.dates import refuse_date
 from floatline.formats.tables.notation import LONGEST_VALUE, Notation, Span, brief, number_text
 from floatline.formats.tables.vocabulary import LINK_TYPES, NO_TASK, NOTHING, fold, unit_of
 from floatline.model.numbers import Number
@@ -19,6 +20,7 @@ _TYPED = re.compile(r"(.+?)[\s:]*(?:FS|SS|FF|SF|(?=\+))(\s*[-+].*)?")
 _JOINED = re.compile(r"\s+(?:and|und|et|y)\s+|\s*[&+]\s*", re.IGNORECASE)
 # "3-SS", "3-FS=P2D", and "3-FS>P-1D" for a link that may stretch.
 _GANTT_PROJECT = re.compile(r"(?<![^;])(\d{1,9})-(FS|SS|FF|SF)(?:[=>]P(-?)(\d{1,9})D)?(?![^;])")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./])\d\d?\1\d{4}")
 _ENGLISH = ("FS", "SS", "FF", "SF")
 
 
@@ -34,7 +36,7 @@ class Term(NamedTuple):
 
 
 class LinkText:
-    """Parses the cells of one column, knowing the ids. All its ``cells`` show the author's habits."""
+    """Parses the cells of one column, knowing the ids. All its ``cells`` show the author's conventions."""
 
     def __init__(
         self, ids: Collection[str], notation: Notation, cells: Sequence[str], title: str = "", role: str = ""
@@ -56,6 +58,8 @@ class LinkText:
         items = [item.strip() for item in cell.split(",")]
         if all(item in self._ids for item in items) and not self._letters:
             return list(map(Term, items))
+        if _DATE.fullmatch(cell):
+            refuse_date(cell)
         text = _GANTT_PROJECT.sub(_plain_link, cell.removeprefix("'"))
         if text[:1] + text[-1:] in ("[]", "()", "{}"):
             text = re.sub("['\"]", "", text[1:-1])
@@ -65,6 +69,13 @@ class LinkText:
     def known(self, word: str) -> str | None:
         """The id that a word means, allowing for letter case and for a spreadsheet's ``007`` or ``7.0``."""
         return word if word in self._ids else self._loose_ids.get(_loose(word))
+
+    def is_whole(self, item: str) -> bool:
+        """Whether an item of a list can be read, and names only known tasks."""
+        try:
+            return all(term.other in self._ids for term in self.terms(item)) and not item.endswith("..")
+        except ValueError:
+            return False
 
     def link_type(self, word: str) -> LinkType:
         if fold(word) not in self._types:
@@ -169,9 +180,7 @@ class LinkText:
         typed = _TYPED.fullmatch(item) if len(item) <= LONGEST_VALUE else None
         if not item or (typed and self.known(typed[1])):
             raise ValueError(f"cannot read the link {brief(item)}: links look like 3, 4SS+2d or 7|8")
-        if re.fullmatch(r"\d+\.\d+", item) and all(map(self.known, item.split("."))):
-            meant = item.replace(".", "; ")
-            raise ValueError(f"unknown task {item}: if a spreadsheet made a number of it, write {meant!r}")
+        refuse_date(item)
         return Term(typed[1] if typed else item)
 
     def _spells_ids(self, word: str) -> bool:

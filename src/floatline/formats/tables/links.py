@@ -1,9 +1,10 @@
 """Makes a table's links: from predecessor and successor columns, or from a table of links."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 
+from floatline.formats.tables.autoformat import restored_links
 from floatline.formats.tables.headers import Column
 from floatline.formats.tables.link_text import LinkText, Term
 from floatline.formats.tables.notation import Span, brief
@@ -15,33 +16,53 @@ from floatline.model.project import Link
 _DETAILS = ("link type", "lag", "max lag", "either")
 LINK_ROLES = ("predecessors", "successors", "link order", *_DETAILS)
 _NO_LAG = Span(0)
+# A list of links that is shorter than this was not cut for its length.
+_SHORTEST_CUT = 40
 
 
 def column_links(
-    table: Table, owners: Sequence[str], durations: Mapping[str, Number], names: Mapping[str, str]
+    table: Table,
+    owners: Sequence[str],
+    durations: Mapping[str, Number],
+    names: Mapping[str, str],
+    stated: Collection[Link] = (),
 ) -> list[Link]:
-    """The links in a task table whose rows belong to ``owners``. ``names`` may stand for their ids."""
+    """The links in a task table whose rows belong to ``owners``. ``names`` may stand for their ids.
+
+    Those that another table has ``stated`` are left out.
+    """
     ids = {**names, **{name: name for name in durations}} if names else durations
-    links: list[Link] = []
-    for column in table.every("predecessors"):
-        for position, term in _terms(table, column, ids, True):
+    found: dict[str, list[tuple[Term, Link]]] = {"predecessors": [], "successors": []}
+    for column in table.every(*found):
+        is_forward = column.role == "predecessors"
+        for position, term in _terms(table, column, owners, ids):
             other = term.other if term.other in durations else names.get(term.other, term.other)
-            links.append(_link(other, owners[position], term, durations, table.places[position]))
-    mirrored = []
-    for column in table.every("successors"):
-        for position, term in _terms(table, column, ids, not table.column("predecessors")):
-            other = term.other if term.other in durations else names.get(term.other, term.other)
-            if term.any is not None:
+            if term.any is not None and not is_forward:
                 table.fault(position, "either-or links belong among the predecessors", column)
-            mirrored.append((term, _link(owners[position], other, term, durations, table.places[position])))
-    if mirrored:
-        pairs, known = {(link.predecessor, link.successor) for link in links}, set(links)
+            tail, head = (other, owners[position]) if is_forward else (owners[position], other)
+            found[column.role].append((term, _link(tail, head, term, durations, table.places[position])))
+    return _in_order(table, _merged(found["predecessors"], found["successors"], stated))
+
+
+def _merged(
+    first: list[tuple[Term, Link]], mirrored: list[tuple[Term, Link]], stated: Collection[Link]
+) -> list[Link]:
+    """Each link once. A bare id gives way to a link between the same tasks that says its type or lag."""
+    if not mirrored and not stated:
+        return [link for _, link in first]
+    detailed = {(link.predecessor, link.successor) for term, link in mirrored if any(term[1:])}
+    detailed |= {(link.predecessor, link.successor) for link in stated}
+    known = set(stated)
+    links: list[Link] = []
+    for side in (first, mirrored):
         links += [
             link
-            for term, link in mirrored
-            if link not in known and (any(term[1:]) or (link.predecessor, link.successor) not in pairs)
+            for term, link in side
+            if link not in known and (any(term[1:]) or (link.predecessor, link.successor) not in detailed)
         ]
-    return _in_order(table, links)
+        known.update(links)
+        detailed.update((link.predecessor, link.successor) for link in links)
+    return links
 
 
 def table_links(table: Table, durations: Mapping[str, Number]) -> list[Link]:
@@ -60,9 +81,9 @@ def table_links(table: Table, durations: Mapping[str, Number]) -> list[Link]:
 
 
 def _terms(
-    table: Table, column: Column, ids: Mapping[str, object], detailed: bool
+    table: Table, column: Column, owners: Sequence[str], ids: Mapping[str, object]
 ) -> Iterator[tuple[int, Term]]:
-    cells = table.cells(column)
+    cells = _without_cut_ends(table, column, owners, ids, restored_links(table, column, owners, ids))
     text = LinkText(ids, table.reading.notation, cells, column.title, column.role)
     rows: list[list[Term]] = []
     for position, cell in enumerate(cells):
@@ -76,9 +97,38 @@ def _terms(
         table.reading.notes.append(
             f"In {brief(bar)}, '|' means that one of the tasks is enough. If all are needed, write ';'."
         )
-    if detailed:
+    if column.role == "predecessors" or not table.column("predecessors"):
         _add_details(table, rows, text, column.step)
     return ((position, term) for position, terms in enumerate(rows) for term in terms)
+
+
+def _without_cut_ends(
+    table: Table, column: Column, owners: Sequence[str], ids: Collection[str], cells: list[str]
+) -> list[str]:
+    """The cells, less the broken last link of each list that an export has cut short."""
+    longest = max(map(len, cells), default=0)
+    mirror = table.column("successors" if column.role == "predecessors" else "predecessors")
+    text = LinkText(ids, table.reading.notation, ())
+    for position, cell in enumerate(cells) if longest >= _SHORTEST_CUT or mirror else ():
+        whole, comma, end = cell.rpartition("," if "," in cell else ";")
+        if not comma or end.strip() in ids or not (end := end.strip()) or text.is_whole(end):
+            continue
+        stem = end.rstrip(".…").partition(":")[0]
+        fitting = {name for name in ids if name.startswith(stem)}
+        is_longest = len(cell) >= max(_SHORTEST_CUT, longest - 2)
+        own = re.compile(rf"(?<![\w.]){re.escape(owners[position])}(?![\w.])")
+        is_mirrored = any(name in fitting and own.search(c) for name, c in zip(owners, table.peek(mirror)))
+        if fitting and (is_longest or is_mirrored):
+            cells[position] = f"{whole}{comma}{min(fitting)}" if len(fitting) == 1 and not mirror else whole
+            rest = (
+                f"the rest of its links come from {brief(mirror.title)}"
+                if mirror
+                else "any links after that are missing: export the successors too, or use an .xer file"
+            )
+            table.reading.notes.append(
+                f"The list of {column.role} of {owners[position]!r} is cut short at {brief(end)}, so {rest}."
+            )
+    return cells
 
 
 def _add_details(table: Table, rows: list[list[Term]], text: LinkText, step: int) -> None:

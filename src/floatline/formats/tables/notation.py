@@ -25,6 +25,7 @@ _SPAN = re.compile(r"(.*?[\d.,]) ?([^\W\d][^\d]*)?")
 _PARTS = re.compile(r"([\d.,]+) ?([^\W\d]+) ?")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::00)?|PT(\d+)H(\d+)M0S")
 _ELAPSED_DAYS: dict[str, Number] = {
+    "second": Fraction(1, 86400),
     "minute": Fraction(1, 1440),
     "hour": Fraction(1, 24),
     "day": 1,
@@ -63,7 +64,7 @@ class Notation:
         """Bare numbers are in the unit ``written``, and every length is given in the unit ``wanted``."""
         self.written, self.wanted = written, wanted
         week, minute = sum(map(bool, week_spans(calendar))) or 5, Fraction(1, day_minutes(calendar))
-        days: list[Number] = [minute, 60 * minute, 1, week, 4 * week, 52 * week]
+        days: list[Number] = [minute / 60, minute, 60 * minute, 1, week, 4 * week, 52 * week]
         self._days = dict(zip(_ELAPSED_DAYS, days))
 
     def factor(self, unit: str | None) -> Number:

@@ -1,25 +1,27 @@
 """Looks a file's sheets over: which table holds the tasks, and whether its shape is sound."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from floatline.formats.source import ReadOptions
 from floatline.formats.tables.blocks import Block, Sheet, filled, likeliest_header, split, trimmed
 from floatline.formats.tables.date_ranges import has_date_ranges
-from floatline.formats.tables.dates import looks_like_date
-from floatline.formats.tables.headers import matching, task_columns
+from floatline.formats.tables.exports import as_ordinary
+from floatline.formats.tables.headers import block_columns, matching, mentions_time, task_columns
 from floatline.formats.tables.identity import option
 from floatline.formats.tables.notation import brief
 from floatline.formats.tables.repairs import given_header, is_data, join_stepped_codes, overflowing
 from floatline.formats.tables.subheader import join_subheader
 from floatline.formats.tables.table import Reading, Table
-from floatline.formats.tables.vocabulary import DURATIONS, RESULT_COLUMNS, fold
+from floatline.formats.tables.vocabulary import DURATIONS, RESULT_COLUMNS, fold, unit_of
 from floatline.model.errors import Fault, InputError, suggestion
 from floatline.results.base import listing
 
 
 def survey(sheets: Sequence[Sheet], options: ReadOptions, separator: str, is_extra: bool = False) -> Reading:
     """Start reading: at most one table of tasks, and every further table."""
+    notes: list[str] = []
+    sheets = [as_ordinary(sheet, notes) for sheet in sheets]
     blocks = [block for sheet in sheets for block in split(sheet, options.columns)]
     headed = given_header(blocks[0]) if len(blocks) == 1 and not blocks[0].kind and not is_extra else None
     blocks = [headed] if headed else blocks
@@ -34,7 +36,9 @@ def survey(sheets: Sequence[Sheet], options: ReadOptions, separator: str, is_ext
         join_subheader(main, options.columns)
         join_stepped_codes(main)
         further += [block.cut(0, "predecessors") for block in blocks if _lists_links(block, main, options)]
+        further += [block.cut(0, "assignments") for block in blocks if _lists_assignments(block, main)]
     reading = Reading([main, *further] if main else further, options, separator)
+    reading.notes += [*notes, *_hidden_rows(sheets, reading)]
     if headed:
         reading.notes.append(f"There is no header, so the columns are read as {listing(headed.header)}.")
     for block in blocks:
@@ -72,15 +76,15 @@ def _is_narrow(table: Table) -> bool:
 
 
 def _likeliest_duration(table: Table) -> str:
+    """A header whose cells are lengths of time. Bare numbers count only under a word for time."""
     scores = {}
     for column in table.unknown():
-        cells = [cell for cell in table.peek(column)[:20] if cell]
         lengths = [
-            cell for cell in cells if re.fullmatch(r"[\d.,]+ ?\w*", cell) and not looks_like_date(cell)
+            m for cell in table.peek(column)[:20] if (m := re.fullmatch(r"[\d.,]+ ?([^\W\d]*)\??", cell))
         ]
-        is_count = len(cells) > 2 and cells == [str(number + 1) for number in range(len(cells))]
-        if lengths and not is_count and fold(column.title) not in RESULT_COLUMNS:
-            scores[column.title] = len(lengths)
+        score = sum(bool(unit_of(length[1])) + mentions_time(column.title) for length in lengths)
+        if score and fold(column.title) not in RESULT_COLUMNS:
+            scores[column.title] = score
     return max(scores, key=scores.__getitem__, default="HEADER")
 
 
@@ -119,6 +123,23 @@ def _lists_links(block: Block, main: Block, options: ReadOptions) -> bool:
         return False
     roles = {column.role for column in task_columns(trimmed(block.rows[0]), options.columns)}
     return bool(roles & {"id", "activity"} and roles & {"predecessors", "successors"})
+
+
+def _lists_assignments(block: Block, main: Block) -> bool:
+    if block.kind or block.sheet == main.sheet or not block.rows:
+        return False
+    roles = {column.role for column in block_columns(trimmed(block.rows[0]), "assignments")}
+    return "resource" in roles and not roles.isdisjoint(("task", "task name"))
+
+
+def _hidden_rows(sheets: Sequence[Sheet], reading: Reading) -> Iterator[str]:
+    for sheet in (sheet for sheet in sheets if sheet.hidden):
+        numbers = [n for table in reading.tables if table.block.sheet == sheet.name for n in table.numbers]
+        if hidden := [str(number) for number in numbers if number in sheet.hidden]:
+            yield (
+                f"Hidden rows of sheet {sheet.name!r} are read like the others: {listing(hidden)}. "
+                "Delete a row to leave it out."
+            )
 
 
 def _skipped(block: Block, read: list[Block]) -> str:

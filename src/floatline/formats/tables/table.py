@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from floatline.formats.source import ReadOptions
 from floatline.formats.tables.blocks import Block
-from floatline.formats.tables.dates import Dates, is_serial, looks_like_date
+from floatline.formats.tables.dates import Dates, is_serial, looks_like_date, refuse_date
 from floatline.formats.tables.escaping import unescaped
 from floatline.formats.tables.headers import Column, block_columns, task_columns
 from floatline.formats.tables.notation import Notation, Span, brief
@@ -22,7 +22,7 @@ Value = TypeVar("Value")
 
 # Stands in a workbook's cell for a formula whose value was never stored.
 UNCOMPUTED = "#UNCOMPUTED!"
-_ERRORS = {UNCOMPUTED, "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#N/A", "#NUM!", "#NULL!"}
+ERRORS = {UNCOMPUTED, "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#N/A", "#NUM!", "#NULL!"}
 _NUMERIC = {
     *("duration", "most likely", "optimistic", "pessimistic", "lag", "max lag", "cost", "crash duration"),
     *("max reduction", "crash cost", "extra cost", "cost per day", "side", "uses", "consumes", "produces"),
@@ -47,7 +47,7 @@ class Reading:
 
     def __init__(self, blocks: Sequence[Block], options: ReadOptions, separator: str) -> None:
         self.options = options
-        self.is_dated = False
+        self.is_dated = self.has_lost_zeros = self.is_numbered_by_row = False
         self.faults: list[Fault] = []
         self.notes: list[str] = []
         self.tables = [Table(block, self) for block in blocks]
@@ -168,11 +168,11 @@ class Table:
         cells = self.peek(column)
         if column is not None and column.index not in self._read:
             self._read.add(column.index)
-            for position, cell in enumerate(cells) if not _ERRORS.isdisjoint(cells) else ():
+            for position, cell in enumerate(cells) if not ERRORS.isdisjoint(cells) else ():
                 if cell == UNCOMPUTED:
                     cause = "the formula has no stored value: open the file in a spreadsheet and save it"
                     self.fault(position, cause, column)
-                elif cell in _ERRORS:
+                elif cell in ERRORS:
                     self.fault(position, f"the cell holds the spreadsheet error {cell}", column)
         return cells
 
@@ -186,8 +186,10 @@ class Table:
         cells = self.cells(column)
         parsed: dict[str, Value] = {}
         causes: dict[str, str] = {}
-        for cell in set(cells) - NOTHING - _ERRORS:
+        for cell in set(cells) - NOTHING - ERRORS:
             try:
+                if column.role in _NUMERIC:
+                    refuse_date(cell)
                 parsed[cell] = parse(cell)
             except ValueError as error:
                 causes[cell] = str(error)

@@ -38,16 +38,18 @@ LINK_COLUMNS = {
 TASK_COLUMNS = by_word(
     {
         "id": "id, task id, activity id, task code, activity code, code, job id, act id, key, identifier,"
-        "task no, activity no, task number, activity number, task #, activity #, no, nr, number, num, #,"
-        "n°, nº, ref, código, kennung, nummer, vorgangsnummer, identificador, numéro, codice, ид, №, 标识号,"
-        "identyfikator, tunnus, s no, sr no, sl no, serial no, cod, kode, kod, lp, nodo,"
-        " 编号, 序号, 번호",
+        "task no, activity no, task number, activity number, task #, activity #, no, nr, number, num, #, n°,"
+        "nº, ref, código, kennung, nummer, vorgangsnummer, identificador, numéro, codice, ид, №, 标识号,"
+        "identyfikator, tunnus, s no, sr no, sl no, serial no, cod, kode, kod, lp, nodo, 编号, 序号, 번호,"
+        "作业代码, 作业编号, 任务编号, id работы, идентификатор, ид работы, activiteit-id, aktivitets-id,"
+        "アクティビティ id, رمز النشاط, معرف النشاط",
         "name": "name, task name, activity name, job name, description, descriptions, task description,"
         "activity description, desc, title, label, nombre de tarea, nombre, descripción, vorgangsname,"
         "bezeichnung, beschreibung, nom de la tâche, nom, libellé, désignation, nome attività, nome,"
         "descrizione, nome da tarefa, descrição, taaknaam, naam, omschrijving, aktivitetsnamn, opgavenavn,"
         "aktivitetsnavn, nazwa zadania, nazwa, název úkolu, название задачи, название, 任务名称,"
-        "наименование, 名称, 이름, 작업 이름, タスク名, 名前, görev adı, nama",
+        "наименование, 名称, 이름, 작업 이름, タスク名, 名前, görev adı, nama, 作业名称, 工作名称,"
+        "activiteitnaam, naam activiteit, アクティビティ名, tehtävän nimi, اسم النشاط, اسم المهمة",
         "activity": "activity, task, job, activities, tasks, act, codes, item, step, node, operation, tarea,"
         "actividad, vorgang, aufgabe, aktivität, tâche, activité, attività, tarefa, atividade, taak,"
         "activiteit, aktivitet, zadanie, задача, работа, czynność, kegiatan,"
@@ -57,8 +59,11 @@ TASK_COLUMNS = by_word(
         "duración, durée, durata, duração, duur, varaktighet, varighed, varighet, kesto, czas trwania,"
         "doba trvání, длительность, продолжительность, 工期, activity time, estimated time, completion time,"
         "time, normal, estimate, length, days, working days, weeks, months, hours, expected duration,"
-        "expected time, expected, te, at completion duration, work days, number of days, no of days,"
-        "tiempo, tempo, temps, zeit, czas, esperado, 기간, 期間, süre, durasi",
+        "expected time, expected, te, at completion duration, work days, number of days, no of days, tiempo,"
+        "tempo, temps, zeit, czas, esperado, 기간, 期間, süre, durasi, schedule duration, target drtn,"
+        "total drtn, 原定工期, 计划工期, 持续时间, 当初所要期間, 所要期間, المدة, المدة الأصلية, días, tage,"
+        "arbeitstage, jours, giorni, dagen, dagar, dni, дни, 天数, semanas, wochen, semaines, settimane,"
+        "weken, meses, días hábiles, días laborables, dias úteis, jours ouvrés",
         "most likely": _estimate("most likely", "likely", "most probable", "realistic", "probable")
         + ", ml, tm, más probable, mais provável, provável, plus probable, wahrscheinlich, realistisch",
         "optimistic": _estimate("optimistic", "best case", "best", "low")
@@ -68,21 +73,26 @@ TASK_COLUMNS = by_word(
         "shortest": "min duration, minimum duration, shortest duration, min time, minimum time, min, minimum,"
         "shortest, shortest time",
         "range": "range, duration range",
-        "predecessors": "predecessor details, predecessors, predecessor, predecessor ids, predecessor id,"
-        "predecessor task ids, predecessor code, predecessor codes, predecessor tasks, predecessor activity,"
-        "predecessor activities, immediate predecessors, immediate predecessor, preds, pred, depends on,"
-        "dependencies, dependency, depends, deps, preceded by, preceding activity, preceding activities,"
-        "precedence, prerequisites, prerequisite, after, predecesoras, predecesores, predecesora, predecesor,"
-        "precedentes, vorgänger, prédécesseurs, prédécesseur, antécédents, predecessori, predecessoras,"
-        "predecessores, voorafgaande taken, voorgangers, föregående aktiviteter, foregående opgaver,"
-        "foregående aktiviteter, edeltäjät, poprzedniki, předchůdci, предшественники, 前置任务,"
-        "predecessora, precedente, precedencia, precedencias, dependencias, dependencia, depende de,"
-        "dépendances, antériorités, antérieures, abhängigkeiten, dipendenze, poprzednik, poprzedzające,"
-        "зависимости, 선행 작업, 先行タスク, 依存, öncüller, pendahulu, blocked by, follows",
-        "successors": "successor details, successors, successor, successor ids, successor id, successor code,"
-        "immediate successors, immediate successor, succ, followed by, followers, sucesoras, sucesores,"
-        "nachfolger, successeurs, successori, sucessoras, opvolgende taken, opvolgers, następniki,"
-        "efterföljande aktiviteter, efterfølgende opgaver, následníci, последователи, 后续任务",
+        "predecessors": "predecessor details, pred details, vorgängerdetails, detalles de predecesores,"
+        "détails des prédécesseurs, detalhes dos predecessores, predecessors, predecessor, predecessor ids,"
+        "predecessor id, predecessor task ids, predecessor code, predecessor codes, predecessor tasks,"
+        "predecessor activity, predecessor activities, immediate predecessors, immediate predecessor, preds,"
+        "pred, depends on, dependencies, dependency, depends, deps, preceded by, preceding activity,"
+        "preceding activities, precedence, prerequisites, prerequisite, after, predecesoras, predecesores,"
+        "predecesora, predecesor, precedentes, vorgänger, prédécesseurs, prédécesseur, antécédents,"
+        "predecessori, predecessoras, predecessores, voorafgaande taken, voorgangers, föregående aktiviteter,"
+        "foregående opgaver, foregående aktiviteter, edeltäjät, poprzedniki, předchůdci, предшественники,"
+        "前置任务, predecessora, precedente, precedencia, precedencias, dependencias, dependencia,"
+        "depende de, dépendances, antériorités, antérieures, abhängigkeiten, dipendenze, poprzednik,"
+        "poprzedzające, зависимости, 선행 작업, 先行タスク, 依存, öncüller, pendahulu, blocked by, follows,"
+        "dependent on, dependent upon, pred list, waiting on, waits for, abhängig von, dépend de, dipende da,"
+        "afhankelijk van, зависит от, 紧前作业, 紧前工作, 先行, предшествующие, الأنشطة السابقة",
+        "successors": "successor details, succ details, nachfolgerdetails, detalles de sucesores,"
+        "détails des successeurs, detalhes dos sucessores, successors, successor, successor ids,"
+        "successor id, successor code, immediate successors, immediate successor, succ, followed by,"
+        "followers, sucesoras, sucesores, nachfolger, successeurs, successori, sucessoras, opvolgende taken,"
+        "opvolgers, następniki, efterföljande aktiviteter, efterfølgende opgaver, následníci, последователи,"
+        "后续任务, succ list, sucessores, 后续作业, 紧后作业, 紧后工作",
         **LINK_COLUMNS,
         "link order": "link order",
         "from": "from, from node, from event, start node, start event, tail, tail event, von, desde, origen,"
@@ -103,9 +113,11 @@ TASK_COLUMNS = by_word(
         "not before": "not before, start no earlier than, snet, release date, release, release time",
         "not after": "not after, finish no later than, fnlt, deadline",
         "constraint": "constraint, constraint type, primary constraint, cstr type, tipo de restricción,"
-        "einschränkungsart, type de contrainte",
+        "einschränkungsart, type de contrainte, restricción principal, primäre einschränkung,"
+        "contrainte principale",
         "constraint date": "constraint date, primary constraint date, cstr date, fecha de restricción,"
-        "einschränkungstermin, date de contrainte",
+        "einschränkungstermin, date de contrainte, fecha de restricción principal,"
+        "datum der primären einschränkung, date de contrainte principale",
         "actual start": "actual start, actual start date, act start, act start date, started, date started,"
         "started on, start actual, comienzo real, inicio real, fecha de inicio real, fecha real de inicio,"
         "aktueller anfang, tatsächlicher anfang, tatsächlicher start, tatsächlicher beginn, ist-anfang,"
@@ -123,7 +135,7 @@ TASK_COLUMNS = by_word(
         "rzeczywiste zakończenie, skutečné dokončení, фактическое окончание, фактический финиш,"
         "实际完成时间, 实际完成, 実績終了日, 실제 완료 날짜, fiili bitiş",
         "remaining": "remaining duration, remaining, rem dur, rem duration, remaining dur, remaining time,"
-        "time remaining, days remaining, days left, duration remaining, remain drtn hr cnt,"
+        "time remaining, days remaining, days left, duration remaining, remain drtn,"
         "duración restante, duración remanente, restante, verbleibende dauer, restdauer, durée restante,"
         "reste à faire, durata rimanente, durata residua, duração restante, duração remanescente,"
         "resterende duur, återstående varaktighet, resterende varighed, gjenstående varighet,"
@@ -151,7 +163,10 @@ TASK_COLUMNS = by_word(
         "wbs": "outline number, wbs, wbs code, wbs id, wbs no, wbs number, wbs #, edt, psp code, psp, sdp,"
         "сдр, eap, 개요 번호",
         "resources": "resource names, resources, resource, uses, nombres de los recursos, ressourcennamen,"
-        "noms ressources, nomi risorse, nomes dos recursos, resourcenamen",
+        "noms ressources, nomi risorse, nomes dos recursos, resourcenamen, resource name, resource list,"
+        "recursos, recurso, ressourcen, ressource, ressources, noms des ressources, risorse, resursnamn,"
+        "ressourcenavne, ressursnavn, nazwy zasobów, zasoby, názvy zdrojů, названия ресурсов, ресурсы,"
+        "资源名称, リソース名, 자원 이름, kaynak adları",
     }
 )
 # What a header may hold beside the word that gives its meaning, as in "Duración estimada de la tarea".
@@ -160,10 +175,18 @@ PADDING = by_word(
         True: "task, activity, act, job, tarea, actividad, actividades, tarefa, atividade, tâche, tâches,"
         "activité, attività, vorgang, kegiatan, czynności, работы, задачи, of, the, de, del, la, da, do, di,"
         "l, estimated, est, planned, normal, estimada, estimado, estimée, prevista, normale, immediate,"
-        "inmediata, inmediatas, inmediato, inmediatos, imediata, imediatas, list"
+        "inmediata, inmediatas, inmediato, inmediatos, imediata, imediatas, list, original, originale,"
+        "origine, d, ursprüngliche, ursprünglich, geplante, planificada, planifiée, planejada, pianificata,"
+        "initiale, oorspronkelijke, geplande, исходная, плановая, первоначальная, pierwotny, ursprunglig,"
+        "planerad, schedule, vorgangs, aktivitäts, aktivität, della, dell, activiteit"
     }
 )
-TIME_WORDS = by_word({True: "time, duration, tiempo, duración, tempo, duração, temps, durée, durata, dauer"})
+TIME_WORDS = by_word(
+    {
+        True: "time, duration, tiempo, duración, tempo, duração, temps, durée, durata, dauer, dur, duur,"
+        "estimate, span, plazo, prazo, délai"
+    }
+)
 # Letters and words that are headers only in each other's company.
 LETTER_COLUMNS = (
     {"a": "optimistic", "m": "most likely", "b": "pessimistic"},
@@ -178,11 +201,12 @@ DATE_COLUMNS = by_word(
         "start": "start, start date, planned start, planned start date, date start, starts, begin,"
         "begin date, start time, comienzo, fecha de inicio, fecha inicio, anfang, beginn, startdatum, début,"
         "date de début, inizio, data inizio, início, data de início, begindatum, начало,"
-        "시작일, 開始, 开始时间",
+        "시작일, 開始, 开始时间, timeline start, date de départ, fecha de comienzo, rozpoczęcie, 开始",
         "finish": "finish, end, finish date, end date, planned finish, planned finish date, planned end,"
         "planned end date, date end, ends, end time, finish time, due, due date, fin, fecha de fin,"
         "fecha fin, ende, enddatum, date de fin, fine, data fine, término, data de término, einddatum,"
-        "окончание, 종료일, 終了, 完成时间",
+        "окончание, 종료일, 終了, 完成时间, timeline end, finalización, fecha de finalización, conclusão,"
+        "fim, zakończenie, 完成",
     }
 )
 # What a scheduler computes.
@@ -199,9 +223,12 @@ BLOCK_COLUMNS = {
     "resources": by_word(
         {
             "id": "resource, resource id, id, crew, recurso, ressource",
-            "name": f"resource name, {_NAME}",
-            "capacity": "capacity, max units, available, availability, kapazität, capacidad, capacité",
-            "kind": "type",
+            "name": "resource name, nombre del recurso, ressourcenname, nom de la ressource, "
+            f"nome do recurso, {_NAME}",
+            "capacity": "capacity, max units, available, availability, kapazität, capacidad, capacité,"
+            "capacidad máxima, unidades máximas, max einheiten, capacité max, unità max, max eenheden,"
+            "макс единиц",
+            "kind": "type, tipo, art, typ",
         }
     ),
     "changes": by_word(
@@ -226,6 +253,19 @@ BLOCK_COLUMNS = {
             "action": "action",
         }
     ),
+    "assignments": by_word(
+        {
+            "task": "task id, activity id, id de tarea, id de actividad, vorgangs-id, n° de la tâche",
+            "task name": "task name, activity name, task, activity, nombre de tarea, tarea, vorgangsname,"
+            "vorgang, nom de la tâche, tâche, nome attività, nome da tarefa, tarefa, taaknaam,"
+            "название задачи, 任务名称",
+            "resource": "resource name, resource, resource id, nombre del recurso, nombre de recurso,"
+            "recurso, ressourcenname, ressource, nom de la ressource, nom ressource, nome risorsa,"
+            "nome do recurso, resourcenaam, название ресурса, 资源名称",
+            "units": "units, assignment units, unidades, unidades de asignación, einheiten,"
+            "zuordnungseinheiten, unités, unités d'affectation, unità, eenheden, единицы, 单位",
+        }
+    ),
     "project": by_word({"setting": "setting, key, property", "value": "value"}),
 }
 BLOCK_TITLES = by_word(
@@ -241,6 +281,7 @@ BLOCK_TITLES = by_word(
 
 UNITS = by_word(
     {
+        "second": "sec, secs, second, seconds, sekunden, segundos, secondes, secondi",
         "minute": "min, mins, minute, minutes, minuten, minuto, minutos, minuti, мин",
         "hour": "h, hr, hrs, hour, hours, std, stunde, stunden, hora, horas, heure, heures, ora, ore, u, uur,"
         "uren, tim, timmar, timer, godz, hod, ч, час, часа, часов",
@@ -331,7 +372,29 @@ MONTHS = by_word(
 NO_TASK = by_word(
     {"predecessors": "0, start, begin, inicio, début, anfang", "successors": "end, finish, fin, ende"}
 )
-TOTALS = by_word({True: "total, totals, grand total, sum, summe, gesamt, totale, totaal, итого"})
+BOUNDARIES = by_word(
+    {
+        True: "start, begin, beginning, end, finish, stop, project start, project end, project finish,"
+        "start of project, end of project, start project, end project, start node, end node, source, sink,"
+        "inicio, comienzo, fin, final, inicio del proyecto, fin del proyecto, anfang, beginn, ende,"
+        "projektstart, projektbeginn, projektende, début, début du projet, fin du projet, inizio, fine, fim,"
+        "término, einde, slut, początek, koniec, начало, старт, конец, окончание, финиш, 开始, 结束, 開始,"
+        "終了, 시작, 종료, mulai, selesai, başlangıç, bitiş"
+    }
+)
+_TOTALS = by_word(
+    {
+        True: "total, totals, subtotal, subtotals, sum, summe, zwischensumme, gesamt, insgesamt, totale,"
+        "totales, totaux, totaal, subtotaal, totalt, suma, soma, somme, somma, summa, razem, łącznie, celkem,"
+        "yhteensä, toplam, jumlah, итого, итог, всего, общая, 合计, 总计, 小计, 总工期, 合計, 합계, المجموع"
+    }
+)
+_TOTALLED = by_word(
+    {
+        True: "grand, sub, sous, général, geral, project, proyecto, projekt, projet, projeto, progetto,"
+        "проекта, du, cost, costs, effort, work, aufwand, zeit, tijd, czas, длительность, продолжительность"
+    }
+)
 
 _NOTHING = (
     "",
@@ -355,6 +418,22 @@ _NOTHING_ABROAD = ("keine", "ninguna", "ninguno", "aucun", "aucune", "nessuno", 
 NOTHING = frozenset(
     form for word in _NOTHING + _NOTHING_ABROAD for form in (word, word.upper(), word.title(), f"'{word}")
 ) | {"NaN", "<NA>"}
+
+
+def is_total(label: str) -> bool:
+    """Whether a label says only that its row is a sum, as ``Total duration`` and ``Gesamtdauer`` do."""
+    words = _label_words(label)
+    others = [word for word in words if word not in _TOTALS]
+    known = (_TOTALLED, TIME_WORDS, PADDING, UNITS)
+    return others != words and all(len(word) > 1 and any(word in k for k in known) for word in others)
+
+
+def mentions_total(label: str) -> bool:
+    return any(word in _TOTALS for word in _label_words(label))
+
+
+def _label_words(label: str) -> list[str]:
+    return [fold(word) for word in re.findall(r"gesamt|[^\W_]+", label[:100].casefold())]
 
 
 def unit_of(word: str) -> tuple[str, bool] | None:

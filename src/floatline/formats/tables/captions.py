@@ -1,0 +1,109 @@
+"""Finds the rows of a task table that are no tasks: headings, footers, totals and repeats of the header."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import accumulate
+
+from floatline.formats.tables.blocks import filled, trimmed
+from floatline.formats.tables.links import LINK_ROLES
+from floatline.formats.tables.notation import brief
+from floatline.formats.tables.table import Table
+from floatline.formats.tables.vocabulary import BOUNDARIES, NOTHING, fold, is_total, mentions_total
+from floatline.model.numbers import Number
+from floatline.results.base import listing
+
+
+def without_captions(table: Table) -> Table:
+    """The table with only its tasks, and a note on the other rows."""
+    captions = _Captions(table)
+    kept, skipped = [], []
+    for position, (row, label) in enumerate(zip(table.rows, captions.labels)):
+        # Most rows are told from captions by their label alone.
+        if not (label.isalnum() and label[-1].isdigit()) or position >= captions.last:
+            if trimmed(row) == captions.header:
+                captions.group_start = position + 1
+                continue
+            if captions.is_caption(position):
+                skipped.append(f"{table.numbers[position]} ({brief(filled(row)[0])})")
+                captions.group_start = position + 1
+                continue
+        kept.append(position)
+    if skipped:
+        table.reading.notes.append(f"Rows that are not read as tasks: {listing(skipped)}.")
+    return table.only(kept)
+
+
+class _Captions:
+    """``last`` is the last row with several cells, and ``group_start`` the row after the latest caption."""
+
+    def __init__(self, table: Table) -> None:
+        self._table, self.header, self.group_start = table, list(table.block.header), 0
+        self._label = table.column("id") or table.column("activity") or table.column("name")
+        self._has_ids = len(table.every("id", "activity", "name")) > 1 or bool(table.column("id"))
+        self.labels, self._names = table.peek(self._label), table.peek(table.column("name"))
+        self._links = [table.peek(column) for column in table.every(*LINK_ROLES)]
+        self._durations = table.peek(table.column("most likely") or table.column("duration"))
+        rows = reversed(range(len(table)))
+        self.last = next((position for position in rows if len(filled(table.rows[position])) > 1), len(table))
+
+    def is_caption(self, position: int) -> bool:
+        if not self._label or any(cells[position] not in NOTHING for cells in self._links):
+            return False
+        cells = filled(self._table.rows[position])
+        if len(cells) == 1 and self._is_heading(position, cells[0]):
+            return True
+        return self._is_total(position, cells) and not self._is_linked_to(self.labels[position])
+
+    def _is_heading(self, position: int, text: str) -> bool:
+        rows, label = self._table.rows, self.labels[position]
+        if position + 1 < len(rows) and trimmed(rows[position + 1]) == self.header:
+            return True
+        is_prose = (not label or " " in label or label.startswith("#")) and fold(text) not in BOUNDARIES
+        return is_prose and (self._has_ids or (position > self.last and self._ends_group(self.last)))
+
+    def _is_total(self, position: int, cells: Sequence[str]) -> bool:
+        label, name = self.labels[position], self._names[position]
+        if label.startswith("'"):
+            return False
+        if is_total(cells[0]) and (position >= self.last or not label or not self._has_ids):
+            return len(cells) > 1 or position >= self.last or not label
+        if not label and not name:
+            # A board's sum under each group has no label at all.
+            ends = self._ends_group(position)
+            if ends and not any(self._durations) and len(cells) > 1:
+                return True
+            return (ends or position > self.group_start + 1) and self._is_sum(position)
+        is_named = (is_total(name) and name[0] != "'") or (
+            mentions_total(cells[0]) and not (label and self._has_ids)
+        )
+        return is_named and self._is_sum(position)
+
+    def _ends_group(self, position: int) -> bool:
+        numbers = self._table.numbers
+        return position + 1 >= len(numbers) or numbers[position + 1] > numbers[position] + 1
+
+    def _is_sum(self, position: int) -> bool:
+        """Whether the row's duration is the sum of those in its group or, in the last row, of all."""
+        own, sums = self._lengths[position], self._sums
+        firsts = (self.group_start, 0 if position >= self.last else self.group_start)
+        return bool(own) and any(sums[position] - sums[first] == own for first in firsts)
+
+    @cached_property
+    def _lengths(self) -> list[Number]:
+        lengths: dict[str, Number] = dict.fromkeys(self._durations, 0)
+        for cell in lengths:
+            with suppress(ValueError):
+                lengths[cell] = self._table.reading.notation.span(cell).length
+        return [lengths[cell] for cell in self._durations]
+
+    @cached_property
+    def _sums(self) -> list[Number]:
+        return [0, *accumulate(length if label else 0 for length, label in zip(self._lengths, self.labels))]
+
+    def _is_linked_to(self, label: str) -> bool:
+        word = re.compile(rf"(?<!\w){re.escape(label)}(?!\w)")
+        return bool(label) and any(
+            label in cell and word.search(cell) for cells in self._links for cell in cells
+        )
