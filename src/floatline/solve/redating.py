@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from floatline.mixed.calendars import Redated, as_planned, redated
-from floatline.model.numbers import Number, as_number, show
+from floatline.model.numbers import Number, as_number
 from floatline.model.project import Change, Project
 from floatline.network.activities import Activities
 from floatline.network.project_calendars import calendars_of
@@ -24,7 +24,6 @@ from floatline.timing.passes import plan_dates
 from floatline.verify import Violation
 from floatline.verify.dated import dated_violations
 from floatline.verify.levels import resource_violations, stock_violations
-from floatline.verify.presence import presence
 
 PREFIX = "dated-"
 _TRIES = 4
@@ -156,30 +155,3 @@ def _overloads(project: Project, flat: Project, real: Schedule) -> Iterator[Viol
         stocks.append(replace(stock, changes=tuple(Change(minute(c.at), c.amount) for c in changes)))
     yield from resource_violations(flat, spans)
     yield from stock_violations(replace(flat, stocks=tuple(stocks)), spans)
-
-
-def redated_violations(project: Project, flat: Project, result: Schedule, crash: bool) -> list[Violation]:
-    """For ``check``: every rule but resources and stocks that a schedule on real dates breaks."""
-    rows = {row.id: row for row in result.tasks if row.performed}
-    performed = {task.id for task in flat.tasks if task.id in rows}
-    present, found = presence(flat, performed, result.picks)
-    waits = {(item.task, item.group) for item in result.alternatives or () if item.uses in performed}
-    for link in flat.links:
-        met = link.predecessor in performed if link.any is None else (link.successor, link.any) in waits
-        if not met and link.successor in performed and link.predecessor in present:
-            text = f"{link.successor} waits for {link.predecessor}, which is not performed or not in use"
-            found.append(
-                Violation("link" if link.any is None else "any", text, (link.predecessor, link.successor))
-            )
-    shares: dict[str, Number] = {}
-    for task in project.tasks:
-        if crash and task.crash and task.id in rows and rows[task.id].duration < task.duration_left:
-            shares[task.id] = Fraction(rows[task.id].duration) / task.duration_left
-            leeway = Fraction(1, calendars_of(project).main.day)  # Steps are rounded to minutes.
-            if shares[task.id] * task.duration < task.crash[-1].duration - leeway * task.duration:
-                text = f"{task.label} lasts {show(rows[task.id].duration)}, which is below its crash duration"
-                found.append(Violation("duration", text, (task.id,)))
-    if not performed:
-        return found
-    fixed = as_planned(project, result, shares)
-    return found + dated_violations(fixed, replace(result, cost=None) if shares else result)
