@@ -29,10 +29,10 @@ if TYPE_CHECKING:
         Simulation,
         TaskRanges,
     )
+    from floatline.results.report import Report
     from floatline.results.schedule import Alternative, Cause, Schedule, ScheduledTask, Why
     from floatline.results.table import Table
     from floatline.results.violation import Violation
-    from floatline.solve.report_result import Report
 
 __all__ = [
     "Alternative",
@@ -101,7 +101,7 @@ _HOMES = {
     ],
     "results.schedule": ["Alternative", "Cause", "Schedule", "ScheduledTask", "Why"],
     "results.check": ["Check", "Difference"],
-    "solve.report_result": ["Report"],
+    "results.report": ["Report"],
     "results.violation": ["Violation"],
 }
 

@@ -7,18 +7,19 @@ from functools import partial
 from itertools import combinations
 from typing import Any, TypeVar
 
+from floatline.explain.report import report_sentences
 from floatline.model.errors import FloatlineError, InputError
 from floatline.model.numbers import Number
 from floatline.model.project import Project
 from floatline.results.base import listing
 from floatline.results.crash import CrashCurve, CrashPlan
+from floatline.results.report import Report
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.crash import crash
 from floatline.solve.dated import with_deadline
 from floatline.solve.options import options
 from floatline.solve.ranges import ranges
-from floatline.solve.report_result import Report
 from floatline.solve.request import amount
 from floatline.solve.schedule import schedule
 
@@ -99,7 +100,7 @@ def gather(
     elif project.level and project.has_limits:
         free = turns.take("comparison", partial(schedule, project, budget=budget, level=False, explain=False))
         report = replace(report, unlevelled=free if free and free.tasks else None)
-    return report
+    return replace(report, sentences=report_sentences(report))
 
 
 def _corner_plans(curve: CrashCurve, tasks: int, time_limit: float, workers: int) -> dict[int, CrashPlan]:

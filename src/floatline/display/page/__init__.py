@@ -7,9 +7,9 @@ from floatline.display.page.document import page_html
 from floatline.formats.files import check_writable, extension_among, write_atomically
 from floatline.model.numbers import Number
 from floatline.model.project import Project
+from floatline.results.report import Report
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search
 from floatline.solve.report import gather
-from floatline.solve.report_result import Report
 
 __all__ = ["Report", "report"]
 

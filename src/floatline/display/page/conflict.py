@@ -6,11 +6,12 @@ from types import SimpleNamespace
 
 from floatline.display.page.section import Section
 from floatline.explain.messages import mend_text
+from floatline.explain.report import day_text
 from floatline.model.numbers import Number, Time, show
 from floatline.model.project import Project, Task
 from floatline.results.base import Reason
+from floatline.results.report import Report
 from floatline.results.table import Cell, table_of
-from floatline.solve.report_result import Report, day_text
 
 _MOST_ROWS = 200
 _MOST_RULES_IN_THE_OPENING = 3

@@ -5,14 +5,15 @@ from typing import Any
 from floatline.display.page.section import Section
 from floatline.display.page.timeline import Timeline, plain
 from floatline.display.text import printable
+from floatline.explain.report import span_text, time_text
 from floatline.model.numbers import Number, show
 from floatline.results.base import listing
 from floatline.results.crash import CrashCurve
 from floatline.results.options import Options
+from floatline.results.report import Report
 from floatline.results.schedule import Schedule
 from floatline.results.table import Table
 from floatline.solve.report import MOST_PLAN_ROWS
-from floatline.solve.report_result import Report, span_text, time_text
 from floatline.timing.axis import time_on_axis
 
 _MOST_PICKS = 6

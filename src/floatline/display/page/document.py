@@ -18,7 +18,8 @@ from floatline.display.page.figures import key_figures
 from floatline.display.page.sections import sections_of
 from floatline.display.page.timeline import Timeline
 from floatline.display.text import cell_text, printable
-from floatline.solve.report_result import Report, day_text
+from floatline.explain.report import day_text
+from floatline.results.report import Report
 
 _SCRIPTS = ("dom", "axis", "rows", "gantt_bars", "gantt", "floats", "charts", "main")
 _STYLES = ("page", "rows", "print")

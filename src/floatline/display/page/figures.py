@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from floatline.explain.report import day_text, money_text, simulated_text, span_text, time_text
 from floatline.model.numbers import show
-from floatline.solve.report_result import Report, day_text, money_text, simulated_text, span_text, time_text
+from floatline.results.report import Report
 
 
 class Figure(NamedTuple):

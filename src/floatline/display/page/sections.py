@@ -10,11 +10,12 @@ from floatline.display.page.curves import crash_section, options_section
 from floatline.display.page.section import Section
 from floatline.display.page.spread import ranges_section
 from floatline.display.page.timeline import Timeline, plain
+from floatline.explain.report import why_missing
 from floatline.model.numbers import show
 from floatline.model.project import Project
 from floatline.results.base import listing
+from floatline.results.report import Report
 from floatline.results.schedule import Schedule
-from floatline.solve.report_result import Report, why_missing
 
 _QUESTIONS: dict[str, Callable[[Report, Any, Timeline], Section]] = {
     "ranges": ranges_section,

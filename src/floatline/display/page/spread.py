@@ -6,10 +6,11 @@ from typing import Any
 from floatline.display.page.section import Section
 from floatline.display.page.timeline import Timeline, plain
 from floatline.display.text import printable
+from floatline.explain.report import simulated_text
 from floatline.model.numbers import Number, show
 from floatline.results.base import listing
 from floatline.results.ranges import Ranges, Simulation
-from floatline.solve.report_result import Report, simulated_text
+from floatline.results.report import Report
 
 _WORDS = {"always": "always critical", "possible": "possibly critical", "never": "never critical"}
 

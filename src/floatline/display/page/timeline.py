@@ -9,13 +9,14 @@ from typing import Any
 from floatline.display.bars import bars_of, outline, position
 from floatline.display.driving import driving_tasks, unused_alternatives
 from floatline.display.text import printable
+from floatline.explain.report import time_text
 from floatline.model.calendar import DAY
 from floatline.model.numbers import Number
 from floatline.model.project import Project
 from floatline.network.project_calendars import calendars_of
 from floatline.network.working_time import instant, moment
+from floatline.results.report import Report
 from floatline.results.schedule import Schedule, ScheduledTask
-from floatline.solve.report_result import Report, time_text
 from floatline.timing.axis import date_at, flatten
 
 _MOST_SHADED_DAYS = 20_000

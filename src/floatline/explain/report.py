@@ -1,21 +1,15 @@
-"""The answer of ``report``, and the sentences that open its page."""
+"""The sentences that open a report, and the words for its dates, lengths and costs."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
-from typing import Any
 
 from floatline.model.numbers import Number, show
 from floatline.model.project import Project
-from floatline.results.base import Result, Status
-from floatline.results.crash import CrashCurve, CrashPlan
-from floatline.results.options import Options
-from floatline.results.ranges import Ranges
+from floatline.results.report import Report
 from floatline.results.schedule import Schedule
 from floatline.timing.axis import date_at, time_on_axis
 
-_HIDDEN = {"json": False}
 _SUBJECTS = {
     "schedule": "The schedule",
     "ranges": "The float ranges",
@@ -26,39 +20,10 @@ _SUBJECTS = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
-class Report(Result):
-    """The answers that a report shows. ``status`` is the schedule's.
-
-    An answer is None if the project has no data for it, or if ``missing`` says why it could not be found.
-    """
-
-    status: Status
-    schedule: Schedule | None
-    ranges: Ranges | None = None
-    crash: CrashCurve | None = None
-    options: Options | None = None
-    missing: Mapping[str, str]
-    project: Project = field(repr=False, metadata=_HIDDEN)
-    crash_plans: Mapping[int, CrashPlan] = field(default_factory=dict, repr=False, metadata=_HIDDEN)
-    unlevelled: Schedule | None = field(default=None, repr=False, metadata=_HIDDEN)
-    relaxed: Schedule | None = field(default=None, repr=False, metadata=_HIDDEN)
-    set_aside: str = field(default="", repr=False, metadata=_HIDDEN)
-
-    def summary(self) -> list[str]:
-        return [*_schedule_lines(self), *_other_lines(self), *(why_missing(self, n) for n in self.missing)]
-
-    def to_pandas(self, part: str | None = None) -> Any:
-        """The schedule's DataFrame. Each of the other answers has its own."""
-        return super().to_pandas(part) if self.schedule is None else self.schedule.to_pandas(part)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The object that ``--json`` prints: under each command's name, what that command would print."""
-        answers = {name: getattr(self, name) for name in ("schedule", "ranges", "crash", "options")}
-        found = {name: answer.to_dict() for name, answer in answers.items() if answer is not None}
-        if self.schedule is not None and self.schedule.reason is not None:
-            found["reason"] = found["schedule"]["reason"]
-        return {"status": self.status, **found, "missing": dict(self.missing), "notes": list(self.notes)}
+def report_sentences(report: Report) -> tuple[str, ...]:
+    """The findings, the schedule's first."""
+    missing = (why_missing(report, name) for name in report.missing)
+    return (*_schedule_lines(report), *_other_lines(report), *missing)
 
 
 def why_missing(report: Report, name: str) -> str:
