@@ -126,12 +126,17 @@ def sweep(steps: Iterable[Step], visit: Callable[[Node], object]) -> bool:
             visit(step)
             continue
         before = None
-        for _ in range(max(_FEWEST_SWEEPS, min(1000, _VISITS_TO_A_CYCLE // len(step)))):
+        for _ in range(most_sweeps(step)):
             if before == (before := [visit(node) for node in step]):
                 break
         else:
             return False
     return True
+
+
+def most_sweeps(cycle: list[Node]) -> int:
+    """The sweeps after which a cycle that still moves is taken never to settle."""
+    return max(_FEWEST_SWEEPS, min(1000, _VISITS_TO_A_CYCLE // len(cycle)))
 
 
 def backwards(steps: list[Step]) -> list[Step]:

@@ -13,7 +13,7 @@ def span_followers(network: Activities) -> None:
     for arc in network.side_arcs:
         arcs[arc.tail].append(arc)
         arcs[arc.head].append(arc)
-    members = _wbs_members(network)
+    members = wbs_members(network)
     for node in network.spanning:
         inner = members[node.task.parent] if node.task.kind == "wbs_summary" else []
         if unfinished := [member for member in inner if member.finished is None]:
@@ -99,7 +99,8 @@ def _stretch(node: Node, arcs: list[Arc], floor: int, late: bool) -> tuple[int, 
     return (min(start, finish), finish) if late else (start, max(start, finish))
 
 
-def _wbs_members(network: Activities) -> dict[str | None, list[Node]]:
+def wbs_members(network: Activities) -> dict[str | None, list[Node]]:
+    """The working nodes at any depth under each heading that has a WBS summary."""
     members: dict[str | None, list[Node]] = defaultdict(list)
     wanted = {node.task.parent for node in network.spanning if node.task.kind == "wbs_summary"}
     project = network.project
