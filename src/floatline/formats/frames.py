@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from floatline.formats import Columns, _pairs, _start
+from floatline.formats import Columns, _date, _pairs
 from floatline.formats.source import ReadOptions, Source
 from floatline.formats.tables.assembly import assemble
 from floatline.formats.tables.blocks import Sheet
@@ -28,7 +28,9 @@ def from_pandas(tables: Any, *, start: date | str | None = None, columns: Column
     if not frames:
         raise InputError("from_pandas was given no DataFrame")
     sheets = [Sheet(str(name), _rows(frame)) for name, frame in frames.items()]
-    return assemble(Source("", b"", ReadOptions(start=_start(start), columns=_pairs(columns))), sheets)
+    return assemble(
+        Source("", b"", ReadOptions(start=_date(start, "start"), columns=_pairs(columns))), sheets
+    )
 
 
 def _rows(frame: Any) -> list[list[str]]:
