@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 class Answer(NamedTuple):
     status: str
     finish: int | None
+    bound: int | None = None
 
 
 def plain_cpsat(project: Project, seconds: float, workers: int) -> Answer:
@@ -94,8 +95,34 @@ def pyjobshop_modes(project: Project, seconds: float, workers: int) -> Answer:
     return _answer(model.solve(time_limit=seconds, num_workers=workers, display=False))
 
 
+def pyjobshop_options(project: Project, seconds: float, workers: int) -> Answer:
+    """Alternative subgraphs: optional tasks, with PyJobShop's rules for selecting them."""
+    from pyjobshop import Model
+
+    model = Model()
+    limits = {item.id: model.add_renewable(item.capacity) for item in project.resources}
+    tasks = {
+        task.id: model.add_task(optional=bool(task.option or task.conditional)) for task in project.tasks
+    }
+    before: dict[str, list] = {name: [] for name in tasks}
+    for link in project.links:
+        model.add_end_before_start(tasks[link.predecessor], tasks[link.successor])
+        before[link.successor].append(tasks[link.predecessor])
+    first = {task.option: tasks[task.id] for task in project.tasks if task.option}
+    for task in project.tasks:
+        model.add_mode(
+            tasks[task.id], [limits[name] for name in task.uses], task.duration, [*task.uses.values()]
+        )
+        for predecessor in before[task.id] if task.conditional else ():
+            model.add_select_at_least_one([tasks[task.id]], predecessor)
+    for choice in project.choices:
+        branches = [task for option, task in first.items() if option.startswith(f"{choice.id}/")]
+        model.add_select_exactly_one(branches, first.get(choice.within))
+    return _answer(model.solve(time_limit=seconds, num_workers=workers, display=False))
+
+
 def _answer(result: "Result") -> Answer:
     status = result.status.value.lower()
     if status in ("optimal", "feasible"):
-        return Answer(status, int(result.objective))
+        return Answer(status, int(result.objective), int(result.lower_bound))
     return Answer("infeasible" if status == "infeasible" else "unknown", None)

@@ -1,7 +1,11 @@
 """``schedule`` under crews and stocks, beside a plain CP-SAT model or PyJobShop.
 
 Each solver runs in one long-lived batch worker, a file at a time, on the same cores. The seconds include
-reading the file and building the model, but not imports and compiling.
+reading the file and building the model, but not imports and compiling. floatline runs with ``explain=False``:
+like its peers, it proves a project impossible without saying why.
+
+``gap %`` is how far the finish is above the best published, ``worse`` counts the files where it is above,
+and ``bound %`` is how far the lower bound is below.
 """
 
 import argparse
@@ -15,7 +19,7 @@ from typing import NamedTuple
 
 import floatline
 from benchmarks.common import Reference, data_folder, print_table, references
-from benchmarks.peers import Answer, plain_cpsat, pyjobshop, pyjobshop_modes
+from benchmarks.peers import Answer, plain_cpsat, pyjobshop, pyjobshop_modes, pyjobshop_options
 from floatline.batching import run_batch
 
 Solver = Callable[[floatline.Project, float, int], Answer]
@@ -36,13 +40,19 @@ WORK = {
     "rcpsp-max/j30": Work(10, pyjobshop, 4),
     "multimode": Work(10, pyjobshop_modes),
     "psplib/j120": Work(5, pyjobshop, 7),
+    "rg300": Work(5, pyjobshop),
+    "mmlib50": Work(5, pyjobshop_modes),
+    "mmlib100": Work(5, pyjobshop_modes),
+    "aslib": Work(5, pyjobshop_options),
     "ubo1000": Work(10, pyjobshop),
     "site-10000": Work(10, plain_cpsat),
 }
-PEERS = {plain_cpsat: "plain CP-SAT", pyjobshop: "PyJobShop", pyjobshop_modes: "PyJobShop"}
+PEERS = {
+    plain_cpsat: "plain CP-SAT",
+} | dict.fromkeys((pyjobshop, pyjobshop_modes, pyjobshop_options), "PyJobShop")
 GENERATED = {"inventory-200": ("inventory", 200, 30), "site-10000": ("site", 10_000, 1)}
 COUNTS = ("files", "proved", "scheduled", "wrong", "crashed")
-COLUMNS = ("work", "solver", *COUNTS, "gap %", "total s", "longest s", "MB")
+COLUMNS = ("work", "solver", *COUNTS, "gap %", "worse", "bound %", "total s", "longest s", "MB")
 MOST_BYTES = 8 << 30
 
 
@@ -54,7 +64,7 @@ class Run(NamedTuple):
 
 def ours(project: floatline.Project, seconds: float, workers: int, method: str = "auto") -> Answer:
     result = floatline.schedule(project, method=method, time_limit=seconds, workers=workers, explain=False)
-    return Answer(result.status, result.finish)
+    return Answer(result.status, result.finish, result.lower_bound)
 
 
 def files_of(name: str, folder: Path) -> list[Reference]:
@@ -65,6 +75,8 @@ def files_of(name: str, folder: Path) -> list[Reference]:
         paths = [folder / f"{name}-{seed}.json" for seed in range(count)]
         for seed, path in enumerate(paths):
             floatline.write(floatline.generate(preset=preset, tasks=tasks, seed=seed), path)
+    elif name.startswith("mmlib"):
+        return [file for file in references("mmlib") if file.path.name.startswith(f"J{name[5:]}")]
     else:
         return references(name)
     return [Reference(path, None, None, "") for path in paths]
@@ -96,13 +108,15 @@ def measure(solver: Solver, files: Sequence[Reference], seconds: float, workers:
 def contradicts(answer: Answer, known: Reference) -> bool:
     if answer.finish is None:
         return answer.status == "infeasible" and known.upper is not None
-    too_long = answer.status == "optimal" and answer.finish > (known.upper or answer.finish)
+    bound = answer.finish if answer.status == "optimal" else answer.bound or 0
+    too_long = bound > (known.upper or bound)
     return known.status == "infeasible" or answer.finish < (known.lower or 0) or too_long
 
 
 def summary(runs: Sequence[Run], files: Sequence[Reference]) -> tuple[object, ...]:
     answers, seconds = [run.answer for run in runs], [run.seconds for run in runs]
     gaps = [a.finish / known.upper - 1 for a, known in zip(answers, files) if a.finish and known.upper]
+    bounds = [1 - a.bound / known.upper for a, known in zip(answers, files) if a.bound and known.upper]
     return (
         len(runs),
         sum(answer.status in ("optimal", "infeasible") for answer in answers),
@@ -110,6 +124,8 @@ def summary(runs: Sequence[Run], files: Sequence[Reference]) -> tuple[object, ..
         sum(map(contradicts, answers, files)),
         sum(answer.status.startswith("failed") for answer in answers),
         f"{100 * statistics.fmean(gaps):.2f}" if gaps else "",
+        sum(gap > 0 for gap in gaps) if gaps else "",
+        f"{100 * statistics.fmean(bounds):.2f}" if bounds else "",
         f"{sum(seconds):.2f}",
         f"{max(seconds):.2f}",
         max(run.megabytes for run in runs),
@@ -143,7 +159,7 @@ def main() -> None:
         print_table(COLUMNS, rows(parser.parse_args(), Path(folder), details))
     if details:
         print()
-        print_table(("file", "solver", "status", "finish", "seconds"), details)
+        print_table(("file", "solver", "status", "finish", "bound", "seconds"), details)
 
 
 if __name__ == "__main__":

@@ -90,7 +90,7 @@ def growth(largest: int) -> None:
     sizes = [largest // 100, largest // 10, largest]
     os.environ["FLOATLINE_KERNELS"] = "compiled"
     columns = [{name: seconds_for(job) for name, job in jobs(size).items()} for size in sizes]
-    del os.environ["FLOATLINE_KERNELS"]
+    os.environ["FLOATLINE_KERNELS"] = "wait"
     print_table(
         ["algorithm", "stated cost", *(f"{size:,} events, s" for size in sizes), "exponent"],
         (

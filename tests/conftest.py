@@ -13,6 +13,8 @@ settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+# What a test finds within its time limit must not depend on what has been compiled.
+os.environ.setdefault("FLOATLINE_KERNELS", "wait")
 
 
 @pytest.fixture

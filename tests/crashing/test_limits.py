@@ -78,7 +78,7 @@ def test_pauses_change_nothing_and_honour_the_time_limit(monkeypatch):
     question = {"deadline": curve.curve[-3].finish, "against": "overtime"}
     frontier = crash(project, **question)
     monkeypatch.setenv("FLOATLINE_KERNELS", "python")
-    monkeypatch.setattr(flow, "WORK_PER_CALL", 12_000)
+    monkeypatch.setattr(flow, "WORK_PER_CALL", 120_000)
     assert crash(project) == curve
     assert crash(project, **question).plan(-2) == frontier.plan(-2)
     cut_short = crash(project, time_limit=0)

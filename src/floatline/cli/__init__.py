@@ -13,6 +13,7 @@ from floatline import __version__
 from floatline.cli import commands
 from floatline.cli.messages import Refusal, showing_messages
 from floatline.model.errors import FloatlineError
+from floatline.runtime.background import compiler
 
 
 class _Commands(click.Group):
@@ -32,6 +33,7 @@ class _Commands(click.Group):
         except FloatlineError as error:
             raise Refusal(str(error)) from None
         except KeyboardInterrupt:
+            compiler.interrupted = True
             click.echo("Interrupted.", err=True)
             ctx.exit(130)
 

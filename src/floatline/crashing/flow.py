@@ -23,7 +23,7 @@ from floatline.model.errors import InternalError
 from floatline.model.numbers import Number, tidy
 from floatline.network.scale import NO_LIMIT, Scale
 from floatline.results.crash_proof import LinkFlow, Proof
-from floatline.runtime.kernel import Ints, at_speed
+from floatline.runtime.kernel import Ints, if_ready
 from floatline.runtime.search import Search
 
 WORK_PER_CALL = 30_000_000
@@ -117,8 +117,12 @@ class LexicoFlow:
 
     def _run(self, phase: Callable[..., int], *arguments: object) -> int:
         # Numba has no integers beyond 64 bits, so such flows go through the same kernels uncompiled.
-        run = phase if self._tree.flow.dtype == object else at_speed(phase, self.arrows.work)
-        return int(run(self._tree, *arguments, WORK_PER_CALL // (30 if run is phase else 1)))
+        run = (
+            phase
+            if self._tree.flow.dtype == object
+            else if_ready(phase, self.arrows.work, self._tree, *arguments, 0)
+        )
+        return int(run(self._tree, *arguments, WORK_PER_CALL // (300 if run is phase else 1)))
 
     def _meet(self, arc: int, length: int) -> None:
         for outcome in self._tightening(arc, length, tracing=False):

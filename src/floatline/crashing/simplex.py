@@ -24,7 +24,7 @@ from floatline.network.arrays import Arcs, start_arcs
 from floatline.network.graph import build_graph, group_arcs, strong_components
 from floatline.network.paths import Paths, settle
 from floatline.network.scale import NO_LIMIT
-from floatline.runtime.kernel import Ints, at_speed, kernel, lean_kernel
+from floatline.runtime.kernel import Ints, if_ready, kernel, lean_kernel
 
 MONEY, SIDE, TIME = 0, 1, 2
 PARTS = 3
@@ -173,7 +173,8 @@ def _earliest(arrows: Arrows, lasting: Ints, held_by: Ints) -> tuple[Ints, Ints]
 
 def _starts(arrows: Arrows, arcs: Arcs) -> Paths:
     # At the speed of the phases that follow, which on its own a single pass would not earn.
-    run, release = at_speed(_longest_paths, arrows.work), arrows.network.release
+    release = arrows.network.release
+    run = if_ready(_longest_paths, arrows.work, arcs, release)
     paths = run(arcs, release)
     if not len(paths.loop):
         return paths

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from floatline.runtime.kernel import Ints
+from floatline.runtime.kernel import Ints, dispensable
 from floatline.runtime.search import Search
 
 _Piece = TypeVar("_Piece")
@@ -27,7 +27,8 @@ def share(
         for piece in waiting:
             if search.expired:
                 return
-            job(piece)
+            with dispensable():
+                job(piece)
 
     if work <= _THREADS_ABOVE:
         drain()

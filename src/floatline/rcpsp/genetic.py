@@ -3,12 +3,13 @@
 A population evolves until the makespan stops improving, and is then replaced by a larger one.
 """
 
+from collections.abc import Callable
 from itertools import islice
 
 import numpy as np
 
 from floatline.network.scale import NO_LIMIT
-from floatline.rcpsp.branch_and_bound.driver import SLICE
+from floatline.rcpsp.branch_and_bound.driver import PYTHON_SLICE, SLICE
 from floatline.rcpsp.incumbent import Incumbent
 from floatline.rcpsp.population import (
     BEST,
@@ -35,7 +36,7 @@ from floatline.rcpsp.sgs.serial import (
     new_workspace,
 )
 from floatline.rcpsp.sgs.templates import solve_block
-from floatline.runtime.kernel import Ints, at_speed, lean_kernel
+from floatline.runtime.kernel import Ints, if_ready, is_compiling, lean_kernel
 from floatline.timing.floats import Floats
 
 
@@ -98,10 +99,15 @@ class GeneticAlgorithm:
         """Whether it has found a schedule."""
         return self.best < LATE
 
+    def is_up_to_speed(self) -> bool:
+        """False while it runs as Python only because the compiler has not finished."""
+        return self._kernel() is not evolve or not is_compiling(evolve)
+
     def step(self, method: str = "population") -> None:
         """Evolve for one slice; the first few are a single child each, for an early answer."""
         incumbent, population = self._incumbent, self._population
-        children = max(1, min(SLICE * self.children // (self.work + 1), self.children // 2))
+        work = SLICE if self.is_up_to_speed() else PYTHON_SLICE
+        children = max(1, min(work * self.children // (self.work + 1), self.children // 2))
         self.children += children
         self._evolve(population, children, LATE - 1 if incumbent.search.satisfied else incumbent.bound)
         self.best = min(self.best, int(population.counters[BEST]))
@@ -124,8 +130,11 @@ class GeneticAlgorithm:
             incumbent.replace(population.best_start)
 
     def _evolve(self, population: Population, children: int, enough: int) -> None:
-        run = at_speed(evolve, self._assumed_work + self.work)
-        run(self._forward, self._backward, self._space, population, children, enough)
+        self._kernel()(self._forward, self._backward, self._space, population, children, enough)
+
+    def _kernel(self) -> Callable[..., None]:
+        arguments = self._forward, self._backward, self._space, self._population, 0, 0
+        return if_ready(evolve, self._assumed_work + self.work, *arguments)
 
     def _new_population(self) -> Population:
         members = min(

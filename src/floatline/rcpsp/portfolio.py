@@ -19,7 +19,8 @@ from floatline.rcpsp.genetic import GeneticAlgorithm, evolve
 from floatline.rcpsp.incumbent import Incumbent
 from floatline.rcpsp.preprocessing import preprocess
 from floatline.rcpsp.special import solve_special
-from floatline.runtime.kernel import Ints, is_loaded, is_ready
+from floatline.runtime.cache import is_cached
+from floatline.runtime.kernel import Ints, is_loaded
 from floatline.runtime.search import Search
 from floatline.timing.floats import Floats
 
@@ -28,7 +29,7 @@ _SMALL_EFFORT = 0.1  # in CP-SAT's deterministic seconds
 _MOST_FOR_CP = 400
 _TASKS_A_SECOND = 500  # with less time left, CP-SAT would overrun it while reading the model
 _MOST_POPULATIONS = 8
-_HEAD_START = 3.0  # seconds that CP-SAT gets before a first compilation
+_HEAD_START = 1.0  # seconds that CP-SAT gets before a first compilation
 _WARM_UP = 8 * SLICE  # work before the other cores join in; most projects are settled by then
 _WORK_PER_EFFORT = 300 * SLICE  # about one of CP-SAT's deterministic seconds
 _STUCK_WORK = 100 * SLICE
@@ -52,13 +53,16 @@ class _Interleaved:
         """Search for about this many more steps, or until the incumbent's search ends."""
         incumbent, genetic, until = self._incumbent, self.genetic, self._work + work
         while self._work < until and not incumbent.search.expired:
-            if self._tree and self._tree.alive and genetic.work > self._share() * self._work:
-                self._tree.step()
+            tree = self._tree
+            if tree and tree.alive and genetic.work > self._share() * self._work and tree.is_up_to_speed():
+                tree.step()
             else:
                 finish = incumbent.finish
                 genetic.step()
                 self._improved_at = genetic.work if incumbent.finish < finish else self._improved_at
             incumbent.report()
+            if work < math.inf and not genetic.is_up_to_speed():
+                return
 
     def distances(self) -> Ints | None:
         """What the tree has deduced so far about every shorter schedule."""
@@ -82,9 +86,10 @@ def solve(problem: Problem, search: Search) -> Outcome:
         return special
     incumbent, loads, times = preprocess(problem, search, "critical-path")
     if times is not None:
-        _without_compiling(incumbent, loads, times)
+        _without_numba(incumbent, loads, times)
         if not incumbent.search.expired:
             interleaved = _Interleaved(incumbent, loads, times)
+            _while_compiling(incumbent, loads, times, interleaved.genetic)
             interleaved.run(_WARM_UP)
             if search.workers == 1:
                 _in_rounds(incumbent, loads, interleaved)
@@ -94,22 +99,31 @@ def solve(problem: Problem, search: Search) -> Outcome:
     return incumbent.outcome()
 
 
-def _without_compiling(incumbent: Incumbent, loads: Loads, times: Floats) -> None:
-    search, size = incumbent.search, len(incumbent.problem.duration)
-    # What is in the cache may steer the search only where threads make it unrepeatable anyway.
-    shared = search.workers > 1
-    if shared and is_loaded(explore):
-        return
-    if shared and size <= _MOST_FOR_CP and not (is_ready(explore) and is_ready(evolve)):
-        seconds, effort = min(_HEAD_START, search.remaining / 2), math.inf
-    elif size <= _SMALL:
-        seconds, effort = None, _SMALL_EFFORT
-    else:
-        return
-    genetic = GeneticAlgorithm(incumbent, times, search.seed)
-    genetic.step("list")
-    _cp(incumbent, loads, search.part(seconds), effort, meanwhile=incumbent.report)
-    genetic.tidy()
+def _without_numba(incumbent: Incumbent, loads: Loads, times: Floats) -> None:
+    # What is in memory may steer the search only where threads make it unrepeatable anyway.
+    search = incumbent.search
+    if len(incumbent.problem.duration) <= _SMALL and not (search.workers > 1 and is_loaded(explore)):
+        genetic = GeneticAlgorithm(incumbent, times, search.seed)
+        genetic.step("list")
+        _cp(incumbent, loads, search, _SMALL_EFFORT, meanwhile=incumbent.report)
+        genetic.tidy()
+
+
+def _while_compiling(incumbent: Incumbent, loads: Loads, times: Floats, genetic: GeneticAlgorithm) -> None:
+    """CP-SAT needs no compiler. It has a head start, so that an easy project does not start one."""
+    search = incumbent.search.part()
+    head_start = min(_HEAD_START, search.remaining / 4) if search.workers > 1 and not is_cached(evolve) else 0
+
+    def watch() -> None:
+        incumbent.report()
+        if search.elapsed > head_start and genetic.is_up_to_speed():
+            search.stop()
+
+    if len(incumbent.problem.duration) <= _MOST_FOR_CP and (head_start or not genetic.is_up_to_speed()):
+        plain = GeneticAlgorithm(incumbent, times, search.seed)
+        plain.step("list")
+        _cp(incumbent, loads, search, math.inf, meanwhile=watch)
+        plain.tidy()
 
 
 def _in_rounds(incumbent: Incumbent, loads: Loads, interleaved: _Interleaved) -> None:
@@ -149,7 +163,8 @@ def _genetic_lane(incumbent: Incumbent, loads: Loads, times: Floats, number: int
     rescues = number == 1
     while not incumbent.search.expired:
         genetic.step()
-        if rescues and genetic.work > _STUCK_WORK and _needs_rescue(incumbent):
+        slow = not genetic.is_up_to_speed()
+        if rescues and (slow or genetic.work > _STUCK_WORK) and _needs_rescue(incumbent):
             rescues = False
             _any_schedule(incumbent, loads)
 

@@ -7,11 +7,11 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from floatline.model.errors import InputError
 from floatline.model.numbers import show
-from floatline.runtime.kernel import compile_seconds
+from floatline.runtime.background import compiler
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -31,14 +31,14 @@ class Search:
         self.seed = seed % (2**31 - 1)
         self.satisfied = False  # Any schedule will do: return at the first.
         self.ticks = 0  # Ticks in a unit of time, if the bounds on the finish are worth showing.
-        self._began = time.monotonic() - compile_seconds()
+        self._began = time.monotonic() - compiler.uncounted_seconds
         self._stopped = False
         self._parent: Search | None = None
 
     @property
     def elapsed(self) -> float:
-        """Seconds since the search began, less those spent compiling."""
-        return time.monotonic() - compile_seconds() - self._began
+        """Seconds since the search began, less those for which the clock was stopped to compile."""
+        return time.monotonic() - compiler.uncounted_seconds - self._began
 
     @property
     def remaining(self) -> float:
@@ -77,20 +77,18 @@ class Search:
 def searching(time_limit: float | None, workers: int | None = None, seed: int = 0) -> Iterator[Search]:
     """Run a search that a first Ctrl-C ends as its time limit would; a second one aborts."""
     search = Search(time_limit, workers, seed)
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield search
-        return
 
     def interrupt(*_: object) -> None:
         search.stop()
+        compiler.interrupted = True
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    signal.signal(signal.SIGINT, interrupt)
-    try:
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    with compiler.within(lambda: search.remaining), ExitStack() as stack:
+        if in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, interrupt)
+            stack.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
         yield search
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _cores() -> int:

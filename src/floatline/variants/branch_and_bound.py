@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from floatline.network.scale import MAX_TOTAL, NO_LIMIT
 from floatline.results.options import full_names
-from floatline.runtime.kernel import Flags, Ints, Reals, inline_kernel, lean_kernel
+from floatline.runtime.kernel import Flags, Ints, Reals, inline_kernel, is_loaded, lean_kernel
 from floatline.runtime.search import Search
 from floatline.variants.space import Point, Space
 from floatline.variants.tables import ABSENT, END, LATE, Events, picks_of
@@ -427,8 +427,10 @@ class BranchAndBound:
         tree.state[[DEPTH, LIMIT, CAP, FINISH, SIDE]] = 1, limit, cap - self._events.cost, -1, -1
         tree.weight[-1], tree.barred[:] = limit, barred
         while tree.state[DEPTH] and nodes > 0 and not search.expired:
-            batch = int(min(nodes, 1 + _STEPS_PER_CALL // self._steps if speed.quick else 1))
-            speed(advance, batch * self._steps)(self._net, tree, batch, first_only)
+            quick = speed.quick and is_loaded(advance)
+            batch = int(min(nodes, 1 + _STEPS_PER_CALL // self._steps if quick else 1))
+            arguments = self._net, tree, batch, first_only
+            speed.if_ready(advance, batch * self._steps, *arguments)(*arguments)
             nodes -= batch
         if tree.state[FINISH] < 0:
             return None, not tree.state[DEPTH]

@@ -14,7 +14,7 @@ from floatline.network.paths import chain_to, settle
 from floatline.network.scale import NO_LIMIT, Scale
 from floatline.results.options import Variant, full_names
 from floatline.results.schedule import Schedule, ScheduledTask
-from floatline.runtime.kernel import COMPILE_ABOVE, Flags, Ints, at_speed, kernel
+from floatline.runtime.kernel import COMPILE_ABOVE, Flags, Ints, at_speed, if_ready, kernel
 from floatline.variants.choices import Picks, menu_of, needless_conditions, split
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -35,8 +35,15 @@ class KernelSpeed:
         return self._steps > COMPILE_ABOVE
 
     def __call__(self, function: _Function, steps: int) -> _Function:
+        return at_speed(function, max(steps, min(self._spend(steps), 2 * COMPILE_ABOVE)))
+
+    def if_ready(self, function: _Function, steps: int, *arguments: Any) -> _Function:
+        """The same, but it never waits for the compiler."""
+        return if_ready(function, self._spend(steps), *arguments)
+
+    def _spend(self, steps: int) -> int:
         self._steps += steps * (_WARM if "numba" in sys.modules else 1)
-        return at_speed(function, self._steps)
+        return self._steps
 
 
 class Work(NamedTuple):

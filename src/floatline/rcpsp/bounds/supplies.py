@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from floatline.rcpsp.bounds.frame import Frame
-from floatline.runtime.kernel import Ints, at_speed, lean_kernel
+from floatline.runtime.kernel import COMPILE_ABOVE, Ints, if_ready, lean_kernel
 from floatline.runtime.search import Search
 
 MAX_CELLS = 20_000_000
@@ -75,9 +75,9 @@ def supplies_of(frame: Frame, finish: int, search: Search) -> Supplies:
 
 def first_short(supplies: Supplies, trials: Ints, at: int, work: int, search: Search) -> int | None:
     """The first trial from ``at`` on under which some consumer cannot be supplied, if found in time."""
-    run = at_speed(_run_trials, work)
     while at < len(trials) and not search.expired:
-        supplies.steps[0] = min(work, _STEPS_A_CALL)
+        run = if_ready(_run_trials, work, supplies, trials, at)
+        supplies.steps[0] = min(work, COMPILE_ABOVE if run is _run_trials else _STEPS_A_CALL)
         at, state = run(supplies, trials, at)
         if state == _SHORT:
             return at

@@ -1,5 +1,7 @@
 """Runs the compiled tree in short slices, trading schedules and bounds with an incumbent."""
 
+from collections.abc import Callable
+
 from floatline.model.errors import UnsupportedError
 from floatline.network.loads import Loads, loads_of
 from floatline.network.problem import Outcome, Problem
@@ -9,12 +11,13 @@ from floatline.rcpsp.branch_and_bound.distances import close
 from floatline.rcpsp.branch_and_bound.state import new_state
 from floatline.rcpsp.branch_and_bound.tree import EXHAUSTED, IMPROVED, OUT_OF_MEMORY, explore
 from floatline.rcpsp.incumbent import Incumbent
-from floatline.runtime.kernel import Ints, at_speed
+from floatline.runtime.kernel import Ints, if_ready, is_compiling
 from floatline.runtime.search import Search
 
 METHOD = "bnb"
 MOST_TASKS = 1_200
 SLICE = 3_000_000  # steps of work: about a hundredth of a second
+PYTHON_SLICE = SLICE // 50  # while the kernels are being compiled
 
 
 def branch_and_bound(problem: Problem, search: Search | None = None) -> Outcome:
@@ -56,6 +59,10 @@ class Tree:
         self._assumed_work = NO_LIMIT if compiled else 30 * self._size**3
         self.alive, self.work = True, 0
 
+    def is_up_to_speed(self) -> bool:
+        """False while it runs as Python only because the compiler has not finished."""
+        return self._kernel() is not explore or not is_compiling(explore)
+
     def step(self) -> None:
         """Search for one slice."""
         if self._closed < self._size:
@@ -65,7 +72,7 @@ class Tree:
         now.best, before = min(now.best, incumbent.finish), now.work
         now.target = max(now.target, incumbent.bound)
         work = min(SLICE, max(30 * self._size**3, self.work))
-        verdict = at_speed(explore, self._assumed_work + 5 * self.work)(state, self._loads, work)
+        verdict = self._kernel()(state, self._loads, work if self.is_up_to_speed() else PYTHON_SLICE)
         self.work += int(now.work - before)
         if verdict == IMPROVED:
             incumbent.offer(state.distance[now.origin, : now.origin], METHOD)
@@ -83,10 +90,14 @@ class Tree:
         distance[undone.tail, undone.head] = undone.old  # Of repeated indices the last, the oldest, stays.
         return distance[:-1, :-1]
 
+    def _kernel(self) -> Callable[..., int]:
+        return if_ready(explore, self._assumed_work + 5 * self.work, self._state, self._loads, 0)
+
     def _close_distances(self) -> None:
-        first = self._closed
-        self._closed = min(self._size, first + 1 + 10 * SLICE // self._size**2)
+        first, run = self._closed, if_ready(close, self._assumed_work, self._state.distance, 0, 0)
+        work = PYTHON_SLICE if run is close and is_compiling(close) else 10 * SLICE
+        self._closed = min(self._size, first + 1 + work // self._size**2)
         self.work += (self._closed - first) * self._size**2 // 10
-        if not at_speed(close, self._assumed_work)(self._state.distance, first, self._closed):
+        if not run(self._state.distance, first, self._closed):
             self._incumbent.prove(NO_LIMIT, METHOD)
             self.alive = False
