@@ -10,7 +10,8 @@ import pytest
 from floatline import Link, Project, Resource, Task, check, schedule
 from floatline.model.dated import Rules
 from floatline.model.project import CapacityChange
-from floatline.results.schedule import Overload, Schedule, ScheduledTask
+from floatline.results.levelling import Overload
+from floatline.results.schedule import Schedule, ScheduledTask
 from floatline.verify.dated import dated_violations
 from tests.support import calendar_twin as twin
 

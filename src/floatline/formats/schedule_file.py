@@ -12,7 +12,8 @@ from floatline.model.coercion import to_date
 from floatline.model.errors import Fault, InputError
 from floatline.model.numbers import Number, exact, tidy
 from floatline.model.project import Project
-from floatline.results.schedule import Alternative, Overload, ResourceUse, Schedule, ScheduledTask
+from floatline.results.levelling import Overload, ResourceUse
+from floatline.results.schedule import Alternative, Schedule, ScheduledTask
 
 _DIGITS_OF_A_ROUNDED_FLOAT = 15
 

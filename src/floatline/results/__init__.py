@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     )
     from floatline.results.crash_proof import LinkFlow, Proof
     from floatline.results.funding import Funding, FundingPoint, LowPoint
+    from floatline.results.levelling import Overload, ResourceUse
     from floatline.results.options import Options, Variant
     from floatline.results.ranges import (
         FloatExtremes,
@@ -55,10 +56,12 @@ __all__ = [
     "LowPoint",
     "Mend",
     "Options",
+    "Overload",
     "Proof",
     "Ranges",
     "Reason",
     "Report",
+    "ResourceUse",
     "Result",
     "Rule",
     "Scenario",
@@ -89,6 +92,7 @@ _HOMES = {
     "results.table": ["Table"],
     "results.bounds": ["Bounds"],
     "results.funding": ["Funding", "FundingPoint", "LowPoint"],
+    "results.levelling": ["Overload", "ResourceUse"],
     "results.options": ["Options", "Variant"],
     "results.ranges": [
         "FloatExtremes",

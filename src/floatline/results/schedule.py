@@ -8,6 +8,7 @@ from typing import Literal
 from floatline.model.numbers import Number, show
 from floatline.model.quick import quick_init
 from floatline.results.base import Reason, Result, Status, listing
+from floatline.results.levelling import Overload, ResourceUse, levelling_lines, levelling_tables
 from floatline.results.table import Table, table_of
 
 DATED_METHOD = "dated-critical-path"
@@ -36,7 +37,10 @@ class Why:
 @quick_init
 @dataclass(frozen=True, slots=True)
 class ScheduledTask:
-    """When one task runs. Late times and floats are given where no resource or stock applies."""
+    """When one task runs. Late times and floats are given where no resource or stock applies.
+
+    Levelling moved it by ``delay``: it ``waits_for`` that resource or stock, or else for a predecessor.
+    """
 
     id: str
     performed: bool
@@ -53,6 +57,8 @@ class ScheduledTask:
     finish_date: datetime | None = None
     late_start_date: datetime | None = None
     late_finish_date: datetime | None = None
+    delay: Number | None = field(default=None, kw_only=True)
+    waits_for: str | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,33 +70,13 @@ class Alternative:
     uses: str
 
 
-@dataclass(frozen=True, slots=True)
-class ResourceUse:
-    """A resource's peak after and before levelling. ``limit`` is the highest in force."""
-
-    id: str
-    limit: Number
-    peak: Number
-    unlevelled_peak: Number
-    levelled: bool
-
-
-@dataclass(frozen=True, slots=True)
-class Overload:
-    """A time when a resource stays over its limit, because these tasks may not move."""
-
-    resource: str
-    start: datetime | Number = field(metadata={"key": "from"})
-    end: datetime | Number = field(metadata={"key": "to"})
-    tasks: tuple[str, ...]
-
-
 @dataclass(frozen=True, kw_only=True)
 class Schedule(Result):
     """A schedule and what is proved about it: no schedule finishes before ``lower_bound``.
 
     ``status`` speaks of the finish, unless ``minimize`` is "cost". ``shortened`` gives the time that
-    crashing saves on each task.
+    crashing saves on each task. ``bottleneck`` is the resource at fault if levelling more than doubles the
+    remaining time, and ``unlevelled`` is the same work without levelling.
     """
 
     status: Status
@@ -109,6 +95,8 @@ class Schedule(Result):
     why: Why | None = None
     resources: tuple[ResourceUse, ...] | None = None
     overloads: tuple[Overload, ...] | None = None
+    bottleneck: str | None = None
+    unlevelled: "Schedule | None" = field(default=None, repr=False, compare=False, metadata={"json": False})
 
     @classmethod
     def impossible(cls, reason: Reason, method: str) -> "Schedule":
@@ -141,10 +129,12 @@ class Schedule(Result):
         if self.minimize == "cost":
             proof = "That is proved cheapest" if self.status == "optimal" else "That is the cheapest found"
             outcome = f"costs {show(self.cost or 0)} and finishes {when}"
-            return [f"The project {outcome}. {proof} (method: {self.method}).", *self._plan_lines()]
+            opening = f"The project {outcome}. {proof} (method: {self.method})."
+            return [opening, *levelling_lines(self), *self._plan_lines()]
         lines = [f"The project finishes {when}. {proof} (method: {self.method})."]
         if self.status != "optimal":
             lines[0] += bound
+        lines += levelling_lines(self)
         if self.cost:
             lines.append(f"It costs {show(self.cost)}.")
         return lines + self._plan_lines()
@@ -166,7 +156,7 @@ class Schedule(Result):
             path = [names[task] for task in self.critical_path]
             if len(path) > 12:
                 path[6:-5] = [f"({len(path) - 11} more)"]
-            lines.append(f"Critical path: {' > '.join(path)}.")
+            lines.append(f"{'Resource-critical' if self.resources else 'Critical'} path: {' > '.join(path)}.")
         if self.why is not None:
             lines += [f"Why {names[self.why.task]}:", *(f"  {cause.text}" for cause in self.why.chain)]
         return lines
@@ -183,10 +173,12 @@ class Schedule(Result):
             "Total float": "total_float",
             "Free float": "free_float",
             "Critical": "critical",
+            "Delay": "delay",
+            "Waits for": "waits_for",
         }
         if not all(task.performed for task in self.tasks):
             columns["Performed"] = "performed"
-        return [table_of("Schedule", self.tasks, columns)] if self.tasks else []
+        return [table_of("Schedule", self.tasks, columns), *levelling_tables(self)] if self.tasks else []
 
 
 @quick_init
@@ -214,12 +206,12 @@ class DatedSchedule(Schedule):
         return lines
 
     def tables(self) -> list[Table]:
-        (main,) = super().tables()
+        main, *others = super().tables()
         actual = {"Actual start": "actual_start_date", "Actual finish": "actual_finish_date"}
         extra = table_of("", self.tasks, {"Late finish": "late_finish_date"} | actual)
         if not extra.columns:
-            return [main]
+            return [main, *others]
         at = list(main.columns).index("Late start") + 1
         columns = (*main.columns[:at], extra.columns[0], *main.columns[at:], *extra.columns[1:])
         rows = [(*row[:at], more[0], *row[at:], *more[1:]) for row, more in zip(main.rows, extra.rows)]
-        return [Table(main.title, columns, rows)]
+        return [Table(main.title, columns, rows), *others]

@@ -7,7 +7,7 @@ from typing import TypeVar
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Project, Stock, Task
 from floatline.results.base import listing
-from floatline.results.schedule import Overload
+from floatline.results.levelling import Overload
 from floatline.results.violation import Violation
 
 _Steps = dict[str, dict[Number, Number]]

@@ -7,7 +7,8 @@ from typing import TypeAlias
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Link, Project, Task
 from floatline.results.base import listing
-from floatline.results.schedule import Overload, ScheduledTask
+from floatline.results.levelling import Overload
+from floatline.results.schedule import ScheduledTask
 from floatline.results.violation import Violation
 from floatline.verify.levels import resource_violations, stock_violations
 from floatline.verify.presence import presence
