@@ -20,6 +20,14 @@ SEEDS = [
     "ID,Duration,Successors,Parent\n1,1,2,\n2,1,,1\n\nFrom,To,Lag,Max lag,Either\n1,2,1,2,x\n",
     "ID,Name,Time,,Unit,After,\n,,Normal,Crash,,,\n 1,,5,,,,\n"
     "  1.1,a,2-4,1,wk,,\n  1.2,b,1½,1,d,1.1,2\n2,c,1,,,,\n",
+    "task_code,target_drtn_hr_cnt,pred_list,succ_details,act_start_date,act_end_date,complete_pct,resource_list\n"
+    "Activity ID,Original Duration(d),Predecessors,Successor Details,Actual Start,Actual Finish,%,Crew\n"
+    'A10,3,,"A20: SS 1, A3",2027-03-01,2027-03-04,100,x\nA20,2,A10,,2027-03-05,,50%,"x,y[2]"\n'
+    'A30,1,"A20, A1"\n',
+    "Summary,Issue key,Issue id,Original estimate,Inward issue link (Blocks),Parent\n"
+    "a,P-1,1,3600,,\nb,P-2,2,60,,1\n",
+    "Name,WBS,Start,End,Predecessors\nStart,1.9,,,\na,1.1,2027-03-06,2027-03-07,1\n"
+    "Total days,2,2027-03-08,2027-03-08,\n",
 ]
 PIECES = [
     *"\"',;|\n\r\t\0 -+.%()[]/:²٣\ufeff",
@@ -93,6 +101,15 @@ def test_damaged_text(tmp_path):
             is_read(from_rows, rows[0], rows[1:]),
         }
     assert outcomes == {True, False}
+
+
+def test_damaged_old_workbooks(request, tmp_path):
+    rng, data, path = random.Random(3), request.path.with_name("plan.xls").read_bytes(), tmp_path / "plan.xls"
+    outcomes = set()
+    for _ in range(ROUNDS // 10):
+        path.write_bytes(flipped(data, rng))
+        outcomes.add(is_read(floatline.read, path))
+    assert False in outcomes
 
 
 def test_damaged_workbooks(table, tmp_path):

@@ -13,7 +13,14 @@ from floatline.formats.tables.arrows import arrow_ends, arrow_ids, arrow_links
 from floatline.formats.tables.autoformat import restore_codes
 from floatline.formats.tables.blocks import Sheet
 from floatline.formats.tables.captions import without_captions
-from floatline.formats.tables.date_ranges import DateRanges, first_start, needed_dates, with_late_starts
+from floatline.formats.tables.date_ranges import (
+    DateRanges,
+    clear_dates,
+    date_column,
+    first_start,
+    needed_dates,
+    with_late_starts,
+)
 from floatline.formats.tables.evidence import TIMED, find_link_types, find_spilt_links, spell_out_units
 from floatline.formats.tables.fields import by_row, has_constraints, pinned_start, task_fields
 from floatline.formats.tables.identity import (
@@ -23,6 +30,7 @@ from floatline.formats.tables.identity import (
     row_ids,
 )
 from floatline.formats.tables.links import column_links, table_links
+from floatline.formats.tables.progress import first_actual_date, is_statused, reported_progress
 from floatline.formats.tables.row_numbers import check_row_order
 from floatline.formats.tables.survey import require_columns, survey
 from floatline.formats.tables.table import Reading, Table
@@ -30,6 +38,7 @@ from floatline.formats.tables.updates import Update
 from floatline.model.errors import Fault, InputError
 from floatline.model.limits import MAX_TASKS
 from floatline.model.project import Link, Project, Task
+from floatline.network.working_time import instant
 from floatline.timing.workweek import with_calendar
 
 # Microsoft Project names its sheets "Resource_Table", "Tabla_Recursos" and so on.
@@ -45,7 +54,9 @@ def assemble(
     table = without_captions(reading.tables[0])
     restore_codes(table)
     ranges = needed_dates(table)
-    dated = _calendar(reading, table, ranges)
+    data_date = source.options.data_date or further.settings(reading, "data_date").get("data_date")
+    has_progress = is_statused(table, data_date)
+    dated = _calendar(reading, table, ranges, has_progress)
     limits = further.Limits(reading)
     tasks, links = _network(table, limits)
     limits.add_changes()
@@ -63,7 +74,8 @@ def assemble(
         dated["calendars"] = ranges.calendars(dated["calendars"])
     else:
         tasks = with_late_starts(table, tasks, links)
-    return _finish(
+    reports = reported_progress(table, tasks, data_date) if has_progress else {}
+    project = _finish(
         source,
         reading,
         table,
@@ -73,8 +85,16 @@ def assemble(
         resources=limits.resources,
         stocks=limits.stocks,
         choices=choices,
+        data_date=data_date if dated["start"] else None,
         **fields | dated,
     )
+    if data_date and not project.start:
+        raise InputError("a data date needs the project to have a start date: add --start")
+    if not reports:
+        return project
+    # Missing actual dates come from the plan, on the calendar that the user is about to give it.
+    planned = with_calendar(project, None, source.options.week, source.options.holidays)
+    return replace(with_progress(planned, reports), calendars=project.calendars)
 
 
 def extend(
@@ -107,6 +127,8 @@ def extend(
     }
     calendar = further.settings(reading, "start", "week", "holidays")
     fields["start"] = calendar.get("start", project.start)
+    if source.options.data_date is None:
+        fields |= further.settings(reading, "data_date")
     reading.notes += update.remarks.notes()
     extended = with_calendar(_finish(source, reading, table, notes, **fields), **calendar)
     extended = with_progress(extended, update.progress)
@@ -122,10 +144,16 @@ def extend(
     )
 
 
-def _calendar(reading: Reading, table: Table, ranges: DateRanges | None) -> dict[str, Any]:
+def _calendar(
+    reading: Reading, table: Table, ranges: DateRanges | None, has_progress: bool
+) -> dict[str, Any]:
     # Settles the start, the calendar and the unit, which every length of time depends on.
     options, given = reading.options, further.settings(reading, "start", "week", "holidays")
     start = options.start or given.get("start")
+    if start is None and has_progress:
+        starts = first_actual_date(table), *clear_dates(table, date_column(table, "start"))
+        if start := min(filter(None, starts), key=instant, default=None):
+            reading.notes.append(f"The project starts on {start}, its first date. --start changes that.")
     if start is None and ranges:
         start = ranges.first or date.today()  # With no date that can be read, there are faults to report.
     if start is None and (start := pinned_start(table)):

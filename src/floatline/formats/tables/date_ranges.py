@@ -30,7 +30,7 @@ def needed_dates(table: Table) -> "DateRanges | None":
     timed = table.every(*DURATIONS)
     if not timed:
         return DateRanges(table)
-    start, finish = _date_column(table, "start"), _date_column(table, "finish")
+    start, finish = date_column(table, "start"), date_column(table, "finish")
     others = [column for column in table.columns if column.role not in ("start", "finish")]
     if start and finish and not any(any(table.peek(column)) for column in timed):
         table.columns = [*(column for column in others if column not in timed), start, finish]
@@ -44,11 +44,11 @@ def needed_dates(table: Table) -> "DateRanges | None":
 
 def first_start(table: Table) -> date | None:
     """The earliest date in a column of starts that is not otherwise read."""
-    starts = whole_days(table.values(_date_column(table, "start"), table.reading.dates.read))
+    starts = whole_days(table.values(date_column(table, "start"), table.reading.dates.read))
     return min(filter(None, starts), key=instant, default=None)
 
 
-def _date_column(table: Table, role: str) -> Column | None:
+def date_column(table: Table, role: str) -> Column | None:
     known = task_columns(table.block.header, table.reading.options.columns, with_dates=True)
     dated = [column for column in known if column.role == role and _has_dates(table.peek(column))]
     return min(dated, key=lambda column: column.rank, default=None)
@@ -78,7 +78,8 @@ def _without_predecessors(tasks: Sequence[Task], links: Sequence[Link]) -> set[s
 
 def with_late_starts(table: Table, tasks: list[Task], links: Sequence[Link]) -> list[Task]:
     """A task with no predecessor keeps a start that is later than the first in its table."""
-    starts = dict(zip(table.places, shown_dates(table, "start")))
+    column = date_column(table, "start")
+    starts = dict(zip(table.places, clear_dates(table, column)))
     if (first := min(filter(None, starts.values()), key=instant, default=None)) is None:
         return tasks
     free, late = _without_predecessors(tasks, links), {}
@@ -89,7 +90,6 @@ def with_late_starts(table: Table, tasks: list[Task], links: Sequence[Link]) -> 
             late[task.id] = (
                 start if (instant(start) - instant(first)) % DAY else date.fromordinal(start.toordinal())
             )
-    column = _date_column(table, "start")
     if not late or not column:
         return tasks
     names = listing([brief(task.name or task.id) for task in tasks if task.id in late])
@@ -106,10 +106,10 @@ def with_late_starts(table: Table, tasks: list[Task], links: Sequence[Link]) -> 
     return [replace(task, not_before=late[task.id]) if task.id in late else task for task in tasks]
 
 
-def shown_dates(table: Table, role: str) -> list[date | None]:
-    """The starts or finishes that a table shows beside its logic. One that is in doubt is passed over."""
+def clear_dates(table: Table, column: Column | None) -> list[date | None]:
+    """A column's dates, passing over those that cannot be read."""
     dates: dict[str, date] = {}
-    cells = table.peek(_date_column(table, role))
+    cells = table.peek(column)
     for cell in set(cells) - NOTHING:
         with suppress(ValueError):
             dates[cell] = table.reading.dates.read(cell)

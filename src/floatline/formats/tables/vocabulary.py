@@ -40,14 +40,14 @@ TASK_COLUMNS = by_word(
         "id": "id, task id, activity id, task code, activity code, code, job id, act id, key, identifier,"
         "task no, activity no, task number, activity number, task #, activity #, no, nr, number, num, #, n°,"
         "nº, ref, código, kennung, nummer, vorgangsnummer, identificador, numéro, codice, ид, №, 标识号,"
-        "identyfikator, tunnus, s no, sr no, sl no, serial no, cod, kode, kod, lp, nodo, 编号, 序号, 번호,"
-        "作业代码, 作业编号, 任务编号, id работы, идентификатор, ид работы, activiteit-id, aktivitets-id,"
-        "アクティビティ id, رمز النشاط, معرف النشاط",
-        "name": "name, task name, activity name, job name, description, descriptions, task description,"
-        "activity description, desc, title, label, nombre de tarea, nombre, descripción, vorgangsname,"
-        "bezeichnung, beschreibung, nom de la tâche, nom, libellé, désignation, nome attività, nome,"
-        "descrizione, nome da tarefa, descrição, taaknaam, naam, omschrijving, aktivitetsnamn, opgavenavn,"
-        "aktivitetsnavn, nazwa zadania, nazwa, název úkolu, название задачи, название, 任务名称,"
+        "identyfikator, identification, tunnus, s no, sr no, sl no, serial no, cod, kode, kod, lp, nodo,"
+        "编号, 序号, 번호, 作业代码, 作业编号, 任务编号, id работы, идентификатор, ид работы, activiteit-id,"
+        "aktivitets-id, アクティビティ id, رمز النشاط, معرف النشاط",
+        "name": "name, task name, aktivitätsname, activity name, job name, description, descriptions,"
+        "task description, activity description, desc, title, label, nombre de tarea, nombre, descripción,"
+        "vorgangsname, bezeichnung, beschreibung, nom de la tâche, nom, libellé, désignation, nome attività,"
+        "nome, descrizione, nome da tarefa, descrição, taaknaam, naam, omschrijving, aktivitetsnamn,"
+        "opgavenavn, aktivitetsnavn, nazwa zadania, nazwa, název úkolu, название задачи, название, 任务名称,"
         "наименование, 名称, 이름, 작업 이름, タスク名, 名前, görev adı, nama, 作业名称, 工作名称,"
         "activiteitnaam, naam activiteit, アクティビティ名, tehtävän nimi, اسم النشاط, اسم المهمة",
         "activity": "activity, task, job, activities, tasks, act, codes, item, step, node, operation, tarea,"
