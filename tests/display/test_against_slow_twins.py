@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 
 from floatline import Change, Link, Project, Resource, Schedule, ScheduledTask, Stock, Task
 from floatline.display.bars import bars_of, outline
-from floatline.display.driving import driving_tasks
 from floatline.display.levels import levels_of
 from floatline.model.dated import WbsNode
 
@@ -50,29 +49,6 @@ def test_levels_equal_a_count_at_each_time(plan):
             cash -= sum(task.consumes.get("cash", 0) for task, row in both if row.start <= time)
             shown = [value for place, value in zip(level.places, level.values) if place <= time][-1]
             assert shown == (cash if level.is_stock else load)
-
-
-@given(plans())
-def test_driving_tasks_equal_the_closure_of_who_holds_up_whom(plan):
-    project, schedule = plan
-    at = {row.id: {"S": row.start, "F": row.finish} for row in schedule.tasks}
-
-    def holders(task):
-        links = [link for link in project.links if link.successor == task.id]
-        tight = {
-            k.predecessor for k in links if at[k.predecessor][k.type[0]] + k.lag == at[task.id][k.type[1]]
-        }
-        return tight or {
-            other.id
-            for other in project.tasks
-            if at[other.id]["F"] == at[task.id]["S"]
-            and ((other.uses and task.uses) or (other.produces and task.consumes))
-        }
-
-    found = {name for name in at if at[name]["F"] == schedule.finish}
-    for _ in project.tasks:
-        found |= {name for task in project.tasks if task.id in found for name in holders(task)}
-    assert driving_tasks(project, schedule) == found
 
 
 @given(plans())

@@ -8,7 +8,7 @@ from floatline.model.numbers import Number
 from floatline.model.project import Project
 from floatline.results.schedule import Schedule, ScheduledTask
 
-_EPOCH = datetime(1970, 1, 1)
+EPOCH = datetime(1970, 1, 1)
 _DAY = timedelta(days=1)
 
 
@@ -41,12 +41,12 @@ class Row(NamedTuple):
 
 def position(time: Number | float, moment: datetime | None) -> float:
     """Where a time lies on the axis: in days since 1970 if it has a date, and otherwise as it is."""
-    return float(time) if moment is None else (moment - _EPOCH) / _DAY
+    return float(time) if moment is None else (moment - EPOCH) / _DAY
 
 
 def moment_at(place: float) -> datetime:
     """The date at a position on a dated axis."""
-    return _EPOCH + place * _DAY
+    return EPOCH + place * _DAY
 
 
 def outline(project: Project, schedule: Schedule | None = None) -> list[Line]:

@@ -1,10 +1,13 @@
 """A Gantt chart as lines of text. Shapes tell the bars apart, so it needs no colour."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 from floatline.display.bars import Row, moment_at, overview, position
+from floatline.display.levels import Steps, by_interest, levels_of
 from floatline.display.text import printable
 from floatline.display.window import Window, text_width, wrapped
 from floatline.model.numbers import show
@@ -12,7 +15,9 @@ from floatline.model.project import Project
 from floatline.results.schedule import Schedule
 
 _MOST_ROWS = 40
+_MOST_HISTOGRAMS = 4
 _WIDEST = 120
+_HEIGHTS = (" ▁▂▃▄▅▆▇█", " _.-=#")
 # Each mark as a block, in ASCII, and its style.
 _MARKS = {
     "critical": ("█", "#", "bright_red"),
@@ -30,7 +35,7 @@ def gantt_lines(project: Project, schedule: Schedule, window: Window) -> list[st
         return []
     dated, width = schedule.finish_date is not None, min(window.width, _WIDEST)
     labels = [window.clipped(printable(row.label), min(36, width // 3)) for row in rows]
-    margin = max(map(text_width, labels)) + 2
+    margin = max([*map(text_width, labels), 8 * bool(schedule.resources)]) + 2
     first = min(row.bar.start for row in rows)
     first = math.floor(first) if dated else min(first, 0)
     span = max(row.bar.finish for row in rows) - first or 1
@@ -56,7 +61,39 @@ def gantt_lines(project: Project, schedule: Schedule, window: Window) -> list[st
     key = [f"{mark(kind)} {kind}" for kind in _MARKS if kind in used] if len(used) > 1 else []
     together = max(1, width // 12)
     lines += ["  ".join(key[at : at + together]) for at in range(0, len(key), together)]
-    return lines + [window.styled(line, "dim") for line in wrapped(remark, width) if line]
+    lines += [window.styled(line, "dim") for line in wrapped(remark, width) if line]
+    edges = [first + number / scale for number in range(cell(first + span) + 1)]
+    return lines + _histograms(project, schedule, window, margin, edges) if schedule.resources else lines
+
+
+def _histograms(
+    project: Project, schedule: Schedule, window: Window, margin: int, edges: list[float]
+) -> list[str]:
+    """The resources that levelling changed most, each before and after it, under the Gantt chart's axis."""
+    levels = [level for level in levels_of(project, schedule) if level.use and level.use.levelled]
+    heights, lines = _HEIGHTS[not window.blocks], []
+    for level in by_interest(levels)[:_MOST_HISTOGRAMS]:
+        limit, after = Steps(level.places, level.most or []), Steps(level.places, level.values)
+        top = max([*level.values, *(level.before.values if level.before else ())])
+        lines.append(window.clipped(printable(level.name), window.width))
+        for label, load in (("before", level.before), ("after", after)):
+            if load is None:
+                continue
+            bar, changes = "", sorted({*load.places, *limit.places})
+            for begin, end in pairwise(edges):
+                inside = changes[bisect_left(changes, begin) : bisect_left(changes, end)]
+                # A cell shows its middle, as the bars do, and whatever begins and ends within it.
+                places = [(begin + end) / 2, *inside[:-1]]
+                if any(load.at(place) > limit.at(place) for place in places):
+                    bar += window.styled("!", "bright_red")
+                else:
+                    bar += heights[math.ceil((len(heights) - 1) * max(map(load.at, places)) / top)]
+            lines.append(f"  {label}"[: margin - 1].ljust(margin) + bar.rstrip())
+    shown = f" {_MOST_HISTOGRAMS} of {len(levels):,} levelled resources are shown." * (
+        len(levels) > _MOST_HISTOGRAMS
+    )
+    key = wrapped(f"Heights are the load, and ! is over the limit.{shown}", window.width)
+    return ["", *lines, *(window.styled(line, "dim") for line in key)] if lines else []
 
 
 def _parts(row: Row, cell: Callable[[float], int]) -> list[tuple[str, int]]:

@@ -6,6 +6,9 @@ from fractions import Fraction
 
 from floatline.model.numbers import Number, show
 from floatline.model.project import Project
+from floatline.network.project_calendars import calendars_of
+from floatline.network.working_time import instant, moment
+from floatline.results.levelling import levelling_lines
 from floatline.results.report import Report
 from floatline.results.schedule import Schedule
 from floatline.timing.axis import date_at, time_on_axis
@@ -58,6 +61,25 @@ def money_text(cost: Number) -> str:
     return show(round(Fraction(cost), 2 if -10_000 < cost < 10_000 else 0))
 
 
+def job_length(project: Project, plan: Schedule) -> tuple[date | None, Number]:
+    """When the job began, and the working days of the main calendar from then to the plan's finish.
+
+    A job that is under way began with its first task, whatever the project's start date says.
+    """
+    if project.start is None:
+        return None, plan.finish or 0
+    actual = [instant(task.actual_start) for task in project.tasks if task.actual_start]
+    first = min([*actual, *(instant(row.start_date) for row in plan.tasks if row.start_date)])
+    before = calendars_of(project).on_axis(moment(first))
+    if before < 0 or (before > 0 and (actual or project.data_date)):
+        return moment(first), (plan.finish or 0) - before
+    return project.start, plan.finish or 0
+
+
+def _is_past(finish: date | None, limit: Number | date) -> bool:
+    return finish is not None and isinstance(limit, date) and instant(finish) > instant(limit, finish=True)
+
+
 def _brief(time: Number) -> str:
     return show(time if -1 < time < 1 else round(Fraction(time), 2))
 
@@ -80,15 +102,22 @@ def _schedule_lines(report: Report) -> Iterator[str]:
             when = _on(project, other.finish, other.finish_date)
             yield f"Without {report.set_aside}, it could finish {when}."
         return
-    length = "" if project.start is None else f", after {span_text(project, plan.finish)}"
+    began, worked = job_length(project, plan)
+    length = "" if began is None else f", after {span_text(project, worked)}"
+    if began is not None and began != project.start:
+        length += f" from {day_text(began)}"
     cost = f", and costs {money_text(plan.cost)}" if plan.cost else ""
     yield f"The project finishes {_on(project, plan.finish, plan.finish_date)}{length}{cost}."
+    yield from levelling_lines(plan)
     for word, limit in (("deadline", project.deadline), ("target", project.target_finish)):
         if limit is not None:
             spare = (due := time_on_axis(project, limit)) - plan.finish
             gap = f"{span_text(project, max(spare, -spare))} {'ahead of' if spare > 0 else 'behind'}"
-            shown = time_text(project, due, limit if word == "deadline" and isinstance(limit, date) else None)
-            yield f"That is {gap if spare else 'exactly on'} the {word} of {shown}."
+            if not spare:
+                gap = "just behind" if _is_past(plan.finish_date, limit) else "exactly on"
+            is_day = isinstance(limit, date) and (word == "deadline" or gap == "just behind")
+            shown = time_text(project, due, limit if isinstance(limit, date) and is_day else None)
+            yield f"That is {gap} the {word} of {shown}."
     if plan.status != "optimal" and plan.lower_bound is not None:
         least = time_text(project, plan.lower_bound)
         yield f"It is the best plan found in the time allowed. No plan can finish before {least}."
@@ -98,15 +127,18 @@ def _schedule_lines(report: Report) -> Iterator[str]:
 def _limit_lines(report: Report, plan: Schedule, finish: Number) -> Iterator[str]:
     project, free = report.project, report.unlevelled
     if free is not None and free.finish is not None:
-        line = "It keeps every resource and stock within its limits"
-        line += ", and no plan that does finishes sooner." if plan.status == "optimal" else "."
-        if free.finish < finish:
-            line += f" Without those limits it would finish {_on(project, free.finish, free.finish_date)}."
-        yield line
+        if all(item.levelled for item in plan.resources or ()) and not plan.overloads:
+            kinds = ["resource"] * bool(plan.resources) + ["stock"] * bool(project.stocks)
+            is_soonest = plan.status == "optimal" and plan.minimize is None
+            proof = ", and no plan that does finishes sooner" * is_soonest
+            yield from [f"It keeps every {' and '.join(kinds)} within its limits{proof}."] * bool(kinds)
+        if not plan.resources and free.finish < finish:
+            yield f"Without those limits it would finish {_on(project, free.finish, free.finish_date)}."
     summaries = project.summaries
     tasks = [row for row in plan.tasks if row.performed and row.id not in summaries]
     if critical := sum(bool(row.critical) for row in tasks):
-        line = f"{critical:,} of {_count(len(tasks), 'task')} {'is' if critical == 1 else 'are'} critical."
+        kind = "resource-critical" if plan.resources else "critical"
+        line = f"{critical:,} of {_count(len(tasks), 'task')} {'is' if critical == 1 else 'are'} {kind}."
         if behind := [row.total_float for row in tasks if row.total_float and row.total_float < 0]:
             worst = span_text(project, -min(behind))
             line += f" Float is negative on {_count(len(behind), 'task')}, by up to {worst}."

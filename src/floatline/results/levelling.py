@@ -54,7 +54,7 @@ def levelling_lines(plan: Schedule) -> Iterator[str]:
     if not plan.resources:
         return
     names = {item.id: item.name for item in plan.resources}
-    yield _coverage(plan.resources)
+    yield f"{coverage(plan.resources)} {_HOW_TO_SET_LIMITS}"
     if moved := sum(bool(row.delay) for row in plan.tasks):
         yield f"Levelling moves {_counted(moved, 'task')}{_added(plan)}."
     if plan.bottleneck is not None:
@@ -86,13 +86,14 @@ def levelling_tables(plan: Schedule) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def _coverage(resources: tuple[ResourceUse, ...]) -> str:
+def coverage(resources: tuple[ResourceUse, ...]) -> str:
+    """How many resources were levelled and how many not, and which limits are placeholders."""
     levelled = sum(item.levelled for item in resources)
     line = f"Resources levelled: {levelled:,}. Not levelled: {len(resources) - levelled or 'none'}."
     if placeholders := [item.name for item in resources if item.placeholder and not item.levelled]:
         limits = "limit on {} is a placeholder" if len(placeholders) == 1 else "limits on {} are placeholders"
         line += f" The file's {limits.format(listing(placeholders, 4))}, below what a single task needs."
-    return f"{line} {_HOW_TO_SET_LIMITS}"
+    return line
 
 
 def _added(plan: Schedule) -> str:

@@ -97,6 +97,8 @@ def gather(
     if report.status == "infeasible":
         if found := turns.take("comparison", partial(_relaxed, project, budget)):
             report = replace(report, relaxed=found[0], set_aside=found[1])
+    elif plan is not None and plan.unlevelled is not None:
+        report = replace(report, unlevelled=plan.unlevelled)
     elif project.level and project.has_limits:
         free = turns.take("comparison", partial(schedule, project, budget=budget, level=False, explain=False))
         report = replace(report, unlevelled=free if free and free.tasks else None)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from floatline.explain.report import day_text, money_text, simulated_text, span_text, time_text
+from floatline.explain.report import day_text, job_length, money_text, simulated_text, span_text, time_text
 from floatline.model.numbers import show
 from floatline.results.report import Report
 
@@ -25,8 +25,9 @@ def _figures(report: Report) -> Iterator[Figure]:
         return
     proof = "proved earliest" if plan.status == "optimal" else "the best found"
     yield Figure("Finish", time_text(project, plan.finish, plan.finish_date), proof)
-    if project.start is not None:
-        yield Figure("Working days", show(round(float(plan.finish), 1)), f"from {day_text(project.start)}")
+    began, worked = job_length(project, plan)
+    if began is not None:
+        yield Figure("Working days", show(round(float(worked), 1)), f"from {day_text(began)}")
     if plan.cost:
         yield Figure("Cost", money_text(plan.cost), "of all the work")
     summaries = project.summaries

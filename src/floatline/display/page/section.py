@@ -10,6 +10,7 @@ _TITLES = {
     "conflict": "The conflict",
     "schedule": "Schedule",
     "levels": "Resources and stocks",
+    "moves": "Tasks that levelling moved",
     "ranges": "Float ranges",
     "crash": "Time and cost",
     "options": "Options",

@@ -4,16 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from floatline.display.levels import Level, levels_of
+from floatline.display.levels import levels_of
 from floatline.display.page.conflict import conflict_section
 from floatline.display.page.curves import crash_section, options_section
+from floatline.display.page.levelling import levels_section, moves_section
 from floatline.display.page.section import Section
 from floatline.display.page.spread import ranges_section
-from floatline.display.page.timeline import Timeline, plain
+from floatline.display.page.timeline import Timeline
 from floatline.explain.report import why_missing
-from floatline.model.numbers import show
-from floatline.model.project import Project
-from floatline.results.base import listing
 from floatline.results.report import Report
 from floatline.results.schedule import Schedule
 
@@ -23,7 +21,10 @@ _QUESTIONS: dict[str, Callable[[Report, Any, Timeline], Section]] = {
     "options": options_section,
 }
 _LONGEST_PATH_TOLD = 12
-_DRIVING = "Driving tasks set the finish: each holds up the next through a link, a resource or a stock."
+_LEVELLED_FLOATS = (
+    "A levelled plan's float is how far a task can slip with this order of work kept: resource-critical "
+    "tasks hold each other up through links and resources. The plan that is not levelled has other floats."
+)
 
 
 def sections_of(report: Report, timeline: Timeline) -> list[Section]:
@@ -34,8 +35,11 @@ def sections_of(report: Report, timeline: Timeline) -> list[Section]:
     plans = (report.schedule, report.relaxed, report.unlevelled)
     if plan := next((plan for plan in plans if plan is not None and plan.tasks), None):
         sections.append(_schedule(report, plan, timeline))
-        if levels := levels_of(report.project, plan):
-            sections.append(_levels(report.project, levels))
+        before = report.unlevelled if plan is report.schedule else None
+        if levels := levels_of(report.project, plan, before):
+            sections.append(levels_section(report.project, plan, levels))
+        if moves := moves_section(report.project, plan):
+            sections.append(moves)
     for name, build in _QUESTIONS.items():
         if name in report.missing:
             sections.append(Section(name, [why_missing(report, name)]))
@@ -48,46 +52,18 @@ def sections_of(report: Report, timeline: Timeline) -> list[Section]:
 
 def _schedule(report: Report, plan: Schedule, timeline: Timeline) -> Section:
     reason = report.schedule and report.schedule.reason
-    views = [{"label": "Levelled", "plan": timeline.add(plan, reason.tasks if reason else ())}]
+    before = None
     if plan is report.relaxed:
         lead = [f"This is how the work would run without {report.set_aside}. It is not a workable plan."]
     elif plan is report.unlevelled:
         lead = ["No levelled plan was found. This one ignores the limits on resources and stocks."]
     else:
-        is_brief = len(plan.critical_path or ()) <= _LONGEST_PATH_TOLD
+        is_brief = len(plan.critical_path or ()) <= _LONGEST_PATH_TOLD or report.unlevelled is not None
         lead = (plan if is_brief else replace(plan, critical_path=None))._plan_lines()
-        lead += [_DRIVING] * all(row.critical is None for row in plan.tasks)
         if report.unlevelled is not None:
-            views.append({"label": "Not levelled, with float", "plan": timeline.add(report.unlevelled)})
+            before = timeline.add(report.unlevelled)
+            lead += [_LEVELLED_FLOATS] * any(row.total_float is not None for row in plan.tasks)
+    views = [{"label": "Levelled", "plan": timeline.add(plan, reason.tasks if reason else (), before)}]
+    if before is not None:
+        views.append({"label": "Not levelled, with float", "plan": before})
     return Section("schedule", lead, {"views": views})
-
-
-def _levels(project: Project, levels: list[Level]) -> Section:
-    broken = listing([level.name for level in levels if not level.within_limits])
-    verdict = f"Outside their limits in this plan: {broken}." if broken else "All keep within their limits."
-    charts = [
-        {
-            "places": list(map(plain, level.places)),
-            "values": list(map(plain, level.values)),
-            "least": plain(level.least),
-            "most": plain(level.most),
-            "name": level.name,
-            "remark": _level_remark(level),
-            "broken": not level.within_limits,
-        }
-        for level in sorted(levels, key=lambda level: level.within_limits)
-    ]
-    lead = f"{verdict} Dashed lines are the limits."
-    if any(task.actual_start or task.actual_finish for task in project.tasks):
-        lead += " Resources count only the work that remains."
-    return Section("levels", [lead], {"charts": charts})
-
-
-def _level_remark(level: Level) -> str:
-    low, high = (show(round(float(pick(level.values)), 2)) for pick in (min, max))
-    most = "" if level.most is None else show(round(float(level.most), 2))
-    if level.least is None:
-        return f"in use: peak {high}, limit {most}"
-    return f"in hand: lowest {low}, minimum {show(level.least)}" + (
-        most and f"; highest {high}, maximum {most}"
-    )

@@ -26,6 +26,7 @@ def ranges_section(report: Report, answer: Ranges, timeline: Timeline) -> Sectio
     lead = [f"Over all durations within their ranges, the tasks are: {verdicts}."]
     if inexact := sum(not task.exact for task in answer.tasks):
         lead[0] += f" Paler ranges ({inexact:,}) are guaranteed, but may be wider than what can happen."
+    lead.append(_beside_the_schedule(report, answer))
     tasks = [
         {
             "id": printable(task.id),
@@ -42,6 +43,23 @@ def ranges_section(report: Report, answer: Ranges, timeline: Timeline) -> Sectio
     ]
     runs = answer.simulation and _simulation(answer.simulation, answer.deadline, timeline)
     return Section("ranges", lead, {"tasks": tasks, "simulation": runs})
+
+
+def _beside_the_schedule(report: Report, answer: Ranges) -> str:
+    """Why a task's float here is not the one that the schedule shows."""
+    line = "The schedule shows each task's float at the planned durations; these are its extremes."
+    if report.project.level and report.project.has_limits:
+        return f"{line} They ignore resources and stocks, so compare them with the plan that is not levelled."
+    planned = {row.id: row.total_float for row in report.schedule.tasks} if report.schedule else {}
+    outside = [
+        task.name or task.id
+        for task in answer.tasks
+        if (slack := planned.get(task.id)) is not None and not task.float[0] <= slack <= task.float[1]
+    ]
+    if not outside:
+        return line
+    cause = "a planned duration lies outside its range, or the schedule makes other choices"
+    return f"{line} They leave out the planned float of {listing(outside, 3)}: {cause}."
 
 
 def _simulation(runs: Simulation, deadline: Number | None, timeline: Timeline) -> dict[str, Any]:

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
-from functools import cached_property
 from typing import Any
 
 from floatline.display.bars import bars_of, outline, position
-from floatline.display.driving import driving_tasks, unused_alternatives
+from floatline.display.moves import reasons_for_moves
 from floatline.display.text import printable
 from floatline.explain.report import time_text
 from floatline.model.calendar import DAY
@@ -17,7 +16,7 @@ from floatline.network.project_calendars import calendars_of
 from floatline.network.working_time import instant, moment
 from floatline.results.report import Report
 from floatline.results.schedule import Schedule, ScheduledTask
-from floatline.timing.axis import date_at, flatten
+from floatline.timing.axis import date_at
 
 _MOST_SHADED_DAYS = 20_000
 
@@ -37,19 +36,17 @@ class Timeline:
         self.lines = outline(report.project, report.relaxed or report.schedule)
         self._plans: list[dict[str, Any]] = []
 
-    @cached_property
-    def _flat(self) -> Project:
-        return flatten(self.project)
+    def add(self, plan: Schedule, conflict: Collection[str] = (), before: int | None = None) -> int:
+        """Keep a plan, and return its number. It stresses the ``conflict``, or else its critical tasks.
 
-    def add(self, plan: Schedule, conflict: Collection[str] = ()) -> int:
-        """Keep a plan, and return its number. It stresses the ``conflict``, or else what sets its finish."""
+        ``before`` is the number of the same plan without levelling.
+        """
         rows = {row.id: row for row in plan.tasks}
         if conflict:
             stress, stressed = "Conflicting", rows.keys() & conflict
-        elif any(row.critical is not None for row in plan.tasks):
-            stress, stressed = "Critical", {row.id for row in plan.tasks if row.critical}
         else:
-            stress, stressed = "Driving", driving_tasks(self._flat, plan)
+            stress = "Resource-critical" if plan.resources else "Critical"
+            stressed = {row.id for row in plan.tasks if row.critical}
         bars: list[list[Any] | None] = []
         for line, bar in zip(self.lines, bars_of(self.lines, plan)):
             if bar is None or line.heading:
@@ -58,14 +55,23 @@ class Timeline:
                 row = rows[line.id]
                 numbers = (*bar[:3], int(line.id in stressed), row.duration, row.total_float, row.free_float)
                 bars.append(list(map(plain, numbers)))
-        unused, tight = unused_alternatives(self.project, plan), self._stressed_links(rows, stressed)
-        self._plans.append({"bars": bars, "stress": stress, "unused": sorted(unused), "tight": list(tight)})
+        reasons = reasons_for_moves(self.project, plan)
+        moves = {
+            number: [plain(rows[line.id].delay), printable(reasons[line.id])]
+            for number, line in enumerate(self.lines)
+            if line.id in reasons and not line.heading
+        }
+        links = {
+            "unused": _unused_links(self.project, plan),
+            "tight": list(self._stressed_links(rows, stressed)),
+        }
+        self._plans.append({"bars": bars, "stress": stress, "before": before, "moves": moves, **links})
         return len(self._plans) - 1
 
     def data(self) -> dict[str, Any]:
         project, tasks = self.project, {task.id: task for task in self.project.tasks}
         numbers = {line.id: number for number, line in enumerate(self.lines) if not line.heading}
-        lines = []
+        lines, codes = [], _code_numbers(project)
         for line in self.lines:
             entry = {"id": printable(line.id), "name": printable(line.name), "depth": line.depth}
             if line.group:
@@ -74,11 +80,15 @@ class Timeline:
                 entry["done"] = True
             elif task.crash:
                 entry["normal"] = plain(task.duration_left)
+            if codes and not line.group:
+                given = tasks[line.id].codes
+                entry["codes"] = [values.get(given.get(kind, ""), -1) for kind, values in codes.items()]
             lines.append(entry)
         return {
             "dated": project.start is not None,
             "showIds": bool(project.wbs),
             "lines": lines,
+            "codes": [[printable(kind), list(map(printable, values))] for kind, values in codes.items()],
             "links": [
                 [numbers[link.predecessor], numbers[link.successor], link.type, plain(link.lag), link.any]
                 for link in project.links
@@ -126,3 +136,24 @@ class Timeline:
         main, epoch = calendars_of(self.project).main, instant(date(1970, 1, 1))
         days = range(int(min(places)) - 7, int(max(places)) + 8)
         return [day for day in days if not main.between(epoch + day * DAY, epoch + (day + 1) * DAY)]
+
+
+def _code_numbers(project: Project) -> dict[str, dict[str, int]]:
+    """For each type of activity code, a number for each of its values."""
+    codes: dict[str, dict[str, int]] = {}
+    for task in project.tasks:
+        for kind, value in task.codes.items():
+            if value:
+                values = codes.setdefault(kind, {})
+                values.setdefault(value, len(values))
+    return dict(sorted(codes.items()))
+
+
+def _unused_links(project: Project, plan: Schedule) -> list[int]:
+    """The numbers of the either-or links that a plan does not rely on."""
+    used = {(item.task, item.group, item.uses) for item in plan.alternatives or ()}
+    return [
+        number
+        for number, link in enumerate(project.links)
+        if link.any is not None and (link.successor, link.any, link.predecessor) not in used
+    ]

@@ -1,11 +1,14 @@
 """A schedule's picture: its Gantt chart, above the load of each resource and the level of each stock."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from floatline.display.bars import Row, overview
-from floatline.display.levels import Level, levels_of
+from floatline.display.levels import Level, by_interest, levels_of
 from floatline.display.plots import style
+from floatline.model.numbers import Number
 from floatline.model.project import Project
+from floatline.results.levelling import coverage
 from floatline.results.schedule import Schedule
 
 _MOST_ROWS = 80
@@ -15,8 +18,10 @@ _MOST_LEVELS = 6
 def timeline(project: Project, schedule: Schedule, sentence: str) -> Any:
     """The figure. Of many resources and stocks, those that break their limits come first."""
     rows, remark = overview(project, schedule, _MOST_ROWS)
-    levels = sorted(levels_of(project, schedule), key=lambda level: level.within_limits)
-    if levels and not levels[0].within_limits:
+    levels = by_interest(levels_of(project, schedule))
+    if schedule.resources:
+        remark = f"{coverage(schedule.resources)} {remark}"
+    elif levels and not levels[0].within_limits:
         remark += " This plan ignores the limits on resources and stocks."
     if len(levels) > _MOST_LEVELS:
         remark += f" {_MOST_LEVELS} of {len(levels):,} resources and stocks are shown."
@@ -58,12 +63,20 @@ def _gantt(axes: Any, rows: list[Row]) -> None:
 
 
 def _level(axes: Any, level: Level) -> None:
-    colour, values = style.GREEN if level.is_stock else style.BLUE, list(map(float, level.values))
-    axes.fill_between(level.places, values, step="post", color=colour, alpha=0.2, linewidth=0)
-    axes.step(level.places, values, where="post", color=colour, linewidth=1.2)
-    for limit in (level.least, level.most):
-        if limit is not None:
-            axes.axhline(float(limit), color=style.RED, linestyle="--", linewidth=1, label="Limit")
-    axes.set_title(f"{style.label(level.name)} {'in hand' if level.is_stock else 'in use'}")
+    def area(places: list[float], values: Sequence[Number], colour: str, label: str | None) -> None:
+        heights = list(map(float, values))
+        axes.fill_between(places, heights, step="post", color=colour, alpha=0.3, linewidth=0, label=label)
+        axes.step(places, heights, where="post", color=colour, linewidth=1.2 if len(places) < 80 else 0.5)
+
+    if level.before is not None:
+        area(*level.before, style.GREY, "Before levelling")
+    area(level.places, level.values, style.GREEN if level.is_stock else style.BLUE, level.before and "After")
+    dashes = {"color": style.INK if level.is_set_aside else style.RED, "linestyle": "--", "linewidth": 1}
+    if level.least is not None:
+        axes.axhline(float(level.least), label="Limit", **dashes)
+    if level.most is not None:
+        axes.step(level.places, list(map(float, level.most)), where="post", label="Limit", **dashes)
+    what = "in hand" if level.is_stock else "in use, not levelled" if level.is_set_aside else "in use"
+    axes.set_title(f"{style.label(level.name)} {what}")
     style.number_axis(axes.yaxis, ticks=4)
     style.key_above(axes)

@@ -94,32 +94,39 @@ function finishAxis(ticks) {
   return { title: "Finish", zeroline: false, ...dates };
 }
 
-function levelFigure({ places, values, least, most }) {
+function levelFigure({ places, values, least, most, before, applies }) {
   const own = least === null ? "task" : "stock";
-  const steps = (y, style) => ({ x: places.map(plotted), y, mode: "lines", hoverinfo: "skip", ...style });
+  const steps = (y, style, x = places) => ({ x: x.map(plotted), y, mode: "lines", hoverinfo: "skip", ...style });
   const unseen = { shape: "hv", width: 0 };
+  const outline = (x, name, label) => ({
+    line: { shape: "hv", width: x.length > 80 ? 0.7 : 1.6, color: colour(name) },
+    hoverinfo: "all",
+    hovertemplate: `${label}: %{y:,.2~f}<extra></extra>`,
+  });
   // What lies beyond a limit is filled, between the level and the level held to that limit.
-  const beyond = (held) => [
-    steps(values.map(held), { line: unseen }),
+  const held = values.map((value, index) => clamp(value, least ?? -Infinity, most?.[index] ?? Infinity));
+  const beyond = [
+    steps(held, { line: unseen }),
     steps(values, { line: unseen, fill: "tonexty", fillcolor: colour("critical") }),
   ];
-  const isFew = [...values, least ?? 0, most ?? 0].every(
-    (value) => Number.isInteger(value) && Math.abs(value) < 5,
-  );
-  const limits = [least, most].filter((limit) => limit !== null);
-  const line = { color: colour("critical"), width: 1.5, dash: "dash" };
+  const unlevelled = before && {
+    ...steps(before.values, outline(before.places, "link", "Before"), before.places),
+    fill: "tozeroy",
+    fillcolor: tint("link"),
+  };
+  const limits = [least === null ? null : values.map(() => least), most].filter(Boolean);
+  const line = { shape: "hv", color: colour(applies ? "critical" : "muted"), width: 1.5, dash: "dash" };
+  const isFew = [values, before?.values ?? [], ...limits]
+    .flat()
+    .every((value) => Number.isInteger(value) && Math.abs(value) < 5);
   return {
     traces: [
-      steps(values, { line: unseen, fill: "tozeroy", fillcolor: tint(own) }),
-      ...beyond((value) => clamp(value, least ?? -Infinity, most ?? Infinity)),
-      steps(values, {
-        line: { shape: "hv", width: places.length > 80 ? 0.7 : 1.6, color: colour(own) },
-        hoverinfo: "all",
-        hovertemplate: "From %{x}: %{y:,.2~f}<extra></extra>",
-      }),
-      { x: limits.map(() => plotted(places[0])), y: limits, mode: "markers", opacity: 0, hoverinfo: "skip" },
+      ...(before ? [unlevelled] : []),
+      steps(values, { line: unseen, fill: "tozeroy", fillcolor: `${colour(own)}${before ? "66" : "33"}` }),
+      ...(applies ? beyond : []),
+      steps(values, outline(places, own, before ? "Levelled" : "Level")),
+      ...limits.map((y) => steps(y, { line })),
     ],
-    shapes: limits.map((y) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line })),
     x: {
       ...timeAxis(),
       zeroline: false,

@@ -10,8 +10,8 @@ class Gantt extends RowChart {
   /** `views` are the plans that the reader can switch between. All plans in `family` share one axis. */
   constructor(host, { views = [], family = views.map((view) => view.plan) }) {
     super("Gantt chart");
-    this.lines = outlineRows();
-    this.isOutline = this.lines.some((line) => line.group);
+    // Bars and links go by the place in `outline`. `lines` is the same, unless tasks are grouped by a code.
+    this.lines = this.outline = outlineRows();
     this.extent = extentOf(family);
     this.key = html("div", { class: "key" });
     this.details = html("div", { class: "details", hidden: true, "aria-live": "polite" });
@@ -31,6 +31,10 @@ class Gantt extends RowChart {
       html("button", { type: "button", "aria-label": label, onclick }, text);
     this.search = searchBox(filter);
     this.onlyStressed = html("input", { type: "checkbox", onchange: filter });
+    this.onlyMoved = html("input", { type: "checkbox", onchange: filter });
+    this.movedLabel = html("label", {}, this.onlyMoved, "Moved only");
+    this.levels = this.levelPicker();
+    this.codeFilter = codeFilter(filter);
     this.withLinks = html("input", { type: "checkbox", checked: true, onchange: () => this.draw() });
     this.stressLabel = html("span");
     this.count = html("output");
@@ -44,8 +48,10 @@ class Gantt extends RowChart {
       { class: "toolbar" },
       views.length > 1 && plans,
       this.search,
-      this.levelPicker(),
+      timeline.codes.length > 0 && [groupPicker((kind) => this.groupBy(kind)), this.codeFilter],
+      this.levels,
       html("label", {}, this.onlyStressed, this.stressLabel),
+      this.movedLabel,
       timeline.links.length > 0 && html("label", {}, this.withLinks, "Links"),
       this.count,
       html(
@@ -67,7 +73,7 @@ class Gantt extends RowChart {
     while (opening + 1 < counts.length && (total < 3 || total + counts[opening + 1] <= MOST_UNFOLDED)) {
       total += counts[++opening];
     }
-    const foldTo = (depth) => this.lines.forEach((line) => (line.folded = line.depth >= depth));
+    const foldTo = (depth) => this.outline.forEach((line) => (line.folded = line.depth >= depth));
     foldTo(opening);
     const onchange = (event) => {
       foldTo(event.target.selectedIndex);
@@ -78,20 +84,39 @@ class Gantt extends RowChart {
     return html("select", { "aria-label": "Outline", onchange }, levels);
   }
 
+  /** Groups the tasks by the code with this number or, if it is negative, as the outline does. */
+  groupBy(kind) {
+    for (const line of this.outline) Object.assign(line, line.inOutline, { index: null });
+    this.lines = kind < 0 ? this.outline : codeRows(this.outline, kind);
+    if (this.levels) this.levels.hidden = kind >= 0;
+    this.scroller.scrollTop = 0;
+    this.selected = null;
+    this.setPlan(this.plan);
+  }
+
   setPlan(number) {
-    const { bars, stress, ...special } = timeline.plans[number];
-    this.lines.forEach((line, index) => {
+    const { bars, stress, before, moves, ...special } = timeline.plans[(this.plan = number)];
+    this.outline.forEach((line, index) => {
       const [start, finish, lateFinish, stressed, duration, totalFloat, freeFloat] = bars[index] ?? [];
       line.bar = bars[index] && { start, finish, lateFinish, stressed, duration, totalFloat, freeFloat };
+      const [delay, why] = moves[index] ?? [];
+      if (why) Object.assign(line.bar, { delay, why, before: timeline.plans[before]?.bars[index] });
       line.links = [];
-      line.stressedUnder = [];
-      if (line.group || !stressed) return;
-      for (let above = line.parent; above; above = above.parent) above.stressedUnder.push(line.bar);
     });
+    for (const line of this.lines) {
+      if (line.members) line.bar = spanOf(line.members);
+      line.stressedUnder = [];
+      if (line.group || !line.bar?.stressed) continue;
+      for (let above = line.parent; above; above = above.parent) above.stressedUnder.push(line.bar);
+    }
+    this.isOutline = this.lines.some((line) => line.group);
+    this.hasMoves = Object.keys(moves).length > 0;
+    this.movedLabel.hidden = !this.hasMoves;
+    this.onlyMoved.checked &&= this.hasMoves;
     const [unused, tight] = [new Set(special.unused), new Set(special.tight)];
     let hasEither = false;
     timeline.links.forEach(([one, other, type, lag, label], index) => {
-      const link = { from: this.lines[one], to: this.lines[other], type, lag, either: label !== null };
+      const link = { from: this.outline[one], to: this.outline[other], type, lag, either: label !== null };
       link.stressed = tight.has(index);
       if (unused.has(index) || one === other || !link.from.bar || !link.to.bar) return;
       link.from.links.push(link);
@@ -123,7 +148,8 @@ class Gantt extends RowChart {
   }
 
   get isFiltered() {
-    return this.onlyStressed.checked || this.search.value.trim() !== "";
+    const isTicked = this.onlyStressed.checked || this.onlyMoved.checked;
+    return isTicked || this.codeFilter.value !== "" || this.search.value.trim() !== "";
   }
 
   /** A filter opens every group that holds a match, and folds made under it last only as long as it does. */
@@ -132,16 +158,16 @@ class Gantt extends RowChart {
   }
 
   refresh() {
-    const [matches, flag, onlyStressed] = [
-      matcher(this.search.value),
-      this.foldFlag,
-      this.onlyStressed.checked,
-    ];
+    const [matches, hasCode, flag] = [matcher(this.search.value), codeMatcher(this.codeFilter), this.foldFlag];
+    const isWanted = (line) =>
+      (line.bar.stressed || !this.onlyStressed.checked) &&
+      (line.bar.why || !this.onlyMoved.checked) &&
+      hasCode(line);
     let found = 0;
     for (const line of this.lines) {
       line.named = line.parent?.named || matches(line);
       line.kept = false;
-      if (line.group || !line.bar || !line.named || (onlyStressed && !line.bar.stressed)) continue;
+      if (line.group || !line.bar || !line.named || !isWanted(line)) continue;
       found++;
       for (let above = line; above && !above.kept; above = above.parent) above.kept = true;
     }
@@ -165,6 +191,7 @@ class Gantt extends RowChart {
     const duration = (row) => html("span", { class: isShortened(row) && "flag" }, durationText(row));
     const float = ({ bar }) =>
       html("span", { class: bar.totalFloat < 0 && "flag" }, numberText(bar.totalFloat));
+    const delay = ({ bar }) => numberText(bar.delay);
     return [
       nameColumn(width, this.isOutline, name),
       { title: "Start", width: time, number: true, content: ({ bar }) => placeText(bar.start) },
@@ -176,6 +203,7 @@ class Gantt extends RowChart {
         content: duration,
       },
       ...(this.hasFloat ? [{ title: "Float", width: this.widths.float, number: true, content: float }] : []),
+      ...(this.hasMoves ? [{ title: "Delay", width: 62, number: true, content: delay }] : []),
     ].slice(0, width < 700 ? 1 : undefined);
   }
 
@@ -199,7 +227,7 @@ class Gantt extends RowChart {
   }
 
   describe(row) {
-    const { start, duration, totalFloat, freeFloat, stressed } = row.bar;
+    const { start, duration, totalFloat, freeFloat, stressed, delay, why } = row.bar;
     const facts = [
       duration != null && `Duration ${numberText(duration)}`,
       totalFloat != null && `total float ${numberText(totalFloat)}`,
@@ -212,6 +240,8 @@ class Gantt extends RowChart {
       row.name === row.id ? row.name : `${row.name} (${row.id})`,
       isMilestone(row) ? `At ${from}` : `From ${from} to ${finishText(row, true)}`,
       facts.filter(Boolean).join(", "),
+      ...(why ? [`Delayed by ${numberText(delay)}. ${why}.`] : []),
+      ...(row.codes ? [codesText(row)] : []),
     ];
   }
 
@@ -244,7 +274,8 @@ class Gantt extends RowChart {
 
   goTo(row) {
     if (row.index === null) {
-      [this.search.value, this.onlyStressed.checked] = ["", false];
+      this.search.value = this.codeFilter.value = "";
+      this.onlyStressed.checked = this.onlyMoved.checked = false;
       for (let above = row.parent; above; above = above.parent) above.folded = false;
       this.refresh();
     }
@@ -303,7 +334,10 @@ const finishText = (row, full = false) => placeText(row.bar.finish, { full, fini
 
 function outlineRows() {
   const path = [];
-  return timeline.lines.map((line) => (path[line.depth] = { ...line, parent: path[line.depth - 1] }));
+  return timeline.lines.map((line) => {
+    const inOutline = { depth: line.depth, parent: path[line.depth - 1] };
+    return (path[line.depth] = { ...line, ...inOutline, inOutline });
+  });
 }
 
 /** From the first start to the last finish of these plans, and on to a marked date that lies near. */

@@ -21,7 +21,9 @@ function barShapes(row, { x, y, pitch }, lastFinish) {
     return [svg("path", { class: "group", d })];
   }
   const spare = x(Math.min(lateFinish, lastFinish)) - x(finish);
+  const was = row.bar.before;
   return [
+    was && box("before", x(was[0]) + 0.5, middle - half + 1, Math.max(2, x(was[1]) - x(was[0])), 2 * half - 2),
     spare > 0 && box("float", x(finish), middle - 3, spare, 6),
     isMilestone(row)
       ? diamond(barKind(row), left, middle, half)
@@ -90,6 +92,7 @@ function ganttKey(rows, stress, hasEither) {
     rows.some(isMilestone) && keyEntry(diamond("milestone", 9, 7, 6), "Milestone"),
     kinds.has("group") && keyEntry(box("group", 0, 4, 18, 5), "Group"),
     rows.some((row) => row.bar.lateFinish > row.bar.finish) && keyEntry(box("float", 0, 4, 18, 6), "Float"),
+    rows.some((row) => row.bar.before) && keyEntry(box("before", 0.5, 2.5, 17, 9), "Before levelling"),
     hasEither && keyEntry(svg("path", { class: "link either", d: "M0,7.5H18" }), "Either-or link in use"),
   ].filter(Boolean);
 }
