@@ -37,7 +37,9 @@ if TYPE_CHECKING:
     from floatline.formats.graphs import from_networkx, to_networkx
     from floatline.generator import generate
     from floatline.solve.bounds import bounds, mps_model
+    from floatline.solve.cashflow import cashflow
     from floatline.solve.check import check
+    from floatline.solve.compare import compare
     from floatline.solve.crash import crash
     from floatline.solve.funding import funding
     from floatline.solve.options import options
@@ -75,7 +77,9 @@ __all__ = [
     "WbsNode",
     "Workdays",
     "bounds",
+    "cashflow",
     "check",
+    "compare",
     "crash",
     "from_networkx",
     "from_pandas",
@@ -98,7 +102,9 @@ _HOMES = {
     "formats.graphs": ["from_networkx", "to_networkx"],
     "generator": ["generate"],
     "solve.bounds": ["bounds", "mps_model"],
+    "solve.cashflow": ["cashflow"],
     "solve.check": ["check"],
+    "solve.compare": ["compare"],
     "solve.crash": ["crash"],
     "solve.funding": ["funding"],
     "solve.options": ["options"],

@@ -17,7 +17,7 @@ from floatline.cli import cli
 from floatline.model.errors import InputError, suggestion
 
 # The parameters that name files, besides the project itself.
-READ = ("extras", "result")
+READ = ("extras", "result", "new", "baseline")
 WRITTEN = ("output", "out", "mps", "plot")
 
 PLACEHOLDER = re.compile(r"\{(stem|name|folder)\}")

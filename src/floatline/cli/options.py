@@ -81,3 +81,21 @@ spread_options = stacked(
     ),
     click.option("--over", type=_percent, metavar="PCT", help="How much longer a task with no range may be."),
 )
+payment_options = stacked(
+    click.option(
+        "--markup", type=_percent, default="0", metavar="PCT", help="What the price adds to the cost."
+    ),
+    click.option(
+        "--pay-after",
+        type=int,
+        default=0,
+        metavar="DAYS",
+        help="Calendar days from a month's end to its payment.",
+    ),
+    click.option(
+        "--retention", type=_percent, default="0", metavar="PCT", help="Held until the last payment."
+    ),
+    click.option(
+        "--advance", type=_percent, default="0", metavar="PCT", help="Paid at the start, then recovered."
+    ),
+)

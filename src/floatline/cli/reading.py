@@ -1,6 +1,7 @@
 """The project file that a command takes, and the options on how to read it."""
 
 import os
+from contextlib import suppress
 from functools import wraps
 from typing import Any
 
@@ -10,6 +11,7 @@ from floatline.cli.options import Callback, stacked
 from floatline.formats import read
 from floatline.formats.files import check_writable
 from floatline.model.errors import InputError
+from floatline.model.project import Project
 
 _PASSED_ON = (
     "project",
@@ -38,7 +40,6 @@ def _columns(
 
 
 _options = stacked(
-    click.argument("file"),
     click.option("--project", metavar="NAME", help="Which project of a P6 file, or sheet of a workbook."),
     click.option(
         "--with",
@@ -68,20 +69,71 @@ _options = stacked(
 
 
 def reads_project(function: Callback) -> Callback:
-    """Give a command its FILE argument; it receives the ``Project`` as its first parameter."""
+    """Give a command its FILE argument; it receives the ``Project`` as its first parameter.
+
+    With ``baseline_options`` below, it receives ``baseline`` as a ``Project`` too.
+    """
 
     @wraps(function)
     def run(file: str, **others: Any) -> Any:
         how = {name: others.pop(name) for name in _PASSED_ON}
-        return function(read(file, **how), **others)
+        project = read(file, **how)
+        if "baseline" in others:
+            path, name = others["baseline"], others.pop("baseline_project")
+            others["baseline"] = _read_old(path or file, name, how) if path or name else None
+        return function(project, **others)
 
-    return _options(run)
+    return click.argument("file")(_options(run))
+
+
+baseline_options = stacked(
+    click.option("--baseline", metavar="OLD", help="An earlier version to measure against."),
+    click.option(
+        "--baseline-project", metavar="NAME", help="Which project of OLD, or else of FILE, that is."
+    ),
+)
+
+
+def reads_versions(function: Callback) -> Callback:
+    """Give a command OLD and NEW; it receives the new ``Project`` first, and any other as ``old``."""
+
+    @wraps(function)
+    def run(
+        file: str, new: str | None, old_project: str | None, new_project: str | None, **others: Any
+    ) -> Any:
+        how = {name: others.pop(name) for name in _PASSED_ON}
+        old = _read_old(file, old_project, how) if new or old_project else None
+        return function(
+            read(new or file, **how | {"project": new_project or how["project"]}), old=old, **others
+        )
+
+    return stacked(
+        click.argument("file", metavar="OLD"),
+        click.argument("new", required=False),
+        click.option("--old-project", metavar="NAME", help="Which project of OLD, if not that of --project."),
+        click.option("--new-project", metavar="NAME", help="Which project of NEW, if not that of --project."),
+        _options,
+    )(run)
+
+
+def _read_old(path: str, name: str | None, how: dict[str, Any]) -> Project:
+    """An earlier version, without the updates. Its one project need not have the name in --project."""
+    how = how | {"extras": (), "data_date": None, "project": name or how["project"]}
+    try:
+        return read(path, **how)
+    except InputError:
+        if name is None and how["project"] is not None:
+            with suppress(InputError):
+                return read(path, **how | {"project": None})
+        raise
 
 
 def check_output(path: str) -> None:
     """Refuse a file that cannot be written, or that the running command has read."""
     check_writable(path)
     given = click.get_current_context().params
-    inputs = [name for name in (given["file"], given.get("result"), *given["extras"]) if name]
+    inputs = [
+        name for name in (*map(given.get, ("file", "result", "new", "baseline")), *given["extras"]) if name
+    ]
     if os.path.exists(path) and any(os.path.exists(name) and os.path.samefile(name, path) for name in inputs):
         raise InputError("the output would replace a file that it is made from: choose another name", path)

@@ -13,19 +13,21 @@ from floatline.results.schedule import Schedule
 def print_result(result: Result, project: Project | None = None) -> None:
     """Print the tables, a schedule's Gantt chart, and last the answer, which is what stays on the screen."""
     window = Window.of_output()
-    tables, sentences = result.tables(), result.summary()
+    tables, sentences = result._brief_tables(), result.summary()
     lines = []
-    if not window.interactive and any(len(table.rows) > LONG for table in tables):
+    if result._summary_first:
+        lines, sentences = [*_sentence_lines(sentences, window), ""], []
+    elif not window.interactive and any(len(table.rows) > LONG for table in tables):
         lines += [*_sentence_lines(sentences[:1], window), ""]  # A pager or a file opens at the top.
     for table in tables:
-        if len(tables) > 1:
+        if len(tables) > 1 or result._summary_first:
             lines.append(window.styled(window.clipped(printable(table.title), window.width), "bold"))
         lines += [*table_lines(table, window), ""]
     if project is not None and isinstance(result, Schedule) and result.tasks:
         from floatline.display.text_gantt import gantt_lines
 
         lines += [*gantt_lines(project, result, window), ""]
-    click.echo("\n".join(lines + _sentence_lines(sentences, window)), color=window.colour)
+    click.echo("\n".join(lines + _sentence_lines(sentences, window)).rstrip("\n"), color=window.colour)
 
 
 def _sentence_lines(sentences: list[str], window: Window) -> list[str]:

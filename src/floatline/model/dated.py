@@ -25,6 +25,11 @@ ConstraintType: TypeAlias = Literal[
     "target_finish",
     "as_late_as_possible",
 ]
+# The constraints that can keep a delay from showing in the float or the finish.
+HARD_CONSTRAINTS = (
+    *("start_on", "finish_on", "start_on_or_before", "finish_on_or_before"),
+    *("mandatory_start", "mandatory_finish"),
+)
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,16 @@ from floatline.model.lazy import lazy_names
 if TYPE_CHECKING:
     from floatline.results.base import Mend, Reason, Result, Rule, Status
     from floatline.results.bounds import Bounds
+    from floatline.results.cashflow import CashFlow, CashPeriod, CashPoint
     from floatline.results.check import Check, Difference
+    from floatline.results.comparison import (
+        Comparison,
+        FieldChange,
+        Finding,
+        LinkChange,
+        PathChange,
+        TaskSlip,
+    )
     from floatline.results.crash import (
         CrashCurve,
         CrashFrontier,
@@ -18,6 +27,7 @@ if TYPE_CHECKING:
         Shortened,
     )
     from floatline.results.crash_proof import LinkFlow, Proof
+    from floatline.results.dcma import DcmaPoint
     from floatline.results.funding import Funding, FundingPoint, LowPoint
     from floatline.results.levelling import Overload, ResourceUse
     from floatline.results.options import Options, Variant
@@ -38,25 +48,34 @@ if TYPE_CHECKING:
 __all__ = [
     "Alternative",
     "Bounds",
+    "CashFlow",
+    "CashPeriod",
+    "CashPoint",
     "Cause",
     "Check",
+    "Comparison",
     "CrashCurve",
     "CrashFrontier",
     "CrashPlan",
     "CurveCorner",
+    "DcmaPoint",
     "Difference",
+    "FieldChange",
+    "Finding",
     "FloatExtremes",
     "FrontierCorner",
     "Funding",
     "FundingPoint",
     "HistogramBar",
     "InnerRanges",
+    "LinkChange",
     "LinkFlow",
     "LocusPoint",
     "LowPoint",
     "Mend",
     "Options",
     "Overload",
+    "PathChange",
     "Proof",
     "Ranges",
     "Reason",
@@ -72,6 +91,7 @@ __all__ = [
     "Status",
     "Table",
     "TaskRanges",
+    "TaskSlip",
     "Variant",
     "Violation",
     "Why",
@@ -91,6 +111,9 @@ _HOMES = {
     "results.base": ["Mend", "Reason", "Result", "Rule", "Status"],
     "results.table": ["Table"],
     "results.bounds": ["Bounds"],
+    "results.comparison": ["Comparison", "FieldChange", "Finding", "LinkChange", "PathChange", "TaskSlip"],
+    "results.dcma": ["DcmaPoint"],
+    "results.cashflow": ["CashFlow", "CashPeriod", "CashPoint"],
     "results.funding": ["Funding", "FundingPoint", "LowPoint"],
     "results.levelling": ["Overload", "ResourceUse"],
     "results.options": ["Options", "Variant"],

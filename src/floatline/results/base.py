@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields, is_dataclass, replace
 from datetime import date
 from fractions import Fraction
 from functools import cache
-from typing import Any, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 from floatline.model.numbers import Number
 from floatline.results.table import Table
@@ -82,6 +82,7 @@ class Result:
     """Base of every answer. ``notes`` says what was assumed or ignored."""
 
     notes: tuple[str, ...] = ()
+    _summary_first: ClassVar[bool] = False
 
     def summary(self) -> list[str]:
         """The answer in a few sentences."""
@@ -90,6 +91,10 @@ class Result:
     def tables(self) -> list[Table]:
         """The details, the main table first."""
         return []
+
+    def _brief_tables(self) -> list[Table]:
+        """The tables for a screen, where a file would get more than anyone reads."""
+        return self.tables()
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""

@@ -1,11 +1,12 @@
 """The answer of ``check``."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
 from floatline.results.base import Reason, Result, listing
+from floatline.results.dcma import DcmaPoint, dcma_sentence, dcma_table, dcma_tasks_table
 from floatline.results.table import Table, table_of
 from floatline.results.violation import Violation
 
@@ -35,15 +36,20 @@ class Check(Result):
     compared: int = 0
     differences: tuple[Difference, ...] = ()
     reason: Reason | None = None
+    dcma: tuple[DcmaPoint, ...] | None = None
+    _names: dict[str, str] = field(default_factory=dict, repr=False, compare=False, metadata={"json": False})
 
     def summary(self) -> list[str]:
+        return [dcma_sentence(self.dcma), *self._verdict()] if self.dcma else self._verdict()
+
+    def _verdict(self) -> list[str]:
         if self.reason is not None:
             return self.reason.summary("The project is impossible.")
         if count := len(self.violations):
             return [f"The schedule breaks {count:,} rule{'s' * (count > 1)}."]
         if self.subject == "schedule":
             return ["The schedule keeps every rule."]
-        lines = ["The project has no faults."]
+        lines = ["The project can be scheduled." if self.dcma else "The project has no faults."]
         if self.warnings:
             counts = Counter(item.rule.replace("_", " ") for item in self.warnings)
             kinds = listing([f"{rule} ({count:,})" for rule, count in counts.items()])
@@ -65,4 +71,10 @@ class Check(Result):
         columns = {"ID": "task", "Name": "name", "Date": "field", "Stored": "stored", "Computed": "computed"}
         if self.differences:
             tables.append(table_of("Dates that differ", self.differences, columns))
+        if self.dcma:
+            return [dcma_table(self.dcma), *tables, dcma_tasks_table(self.dcma, self._names)]
         return tables
+
+    def _brief_tables(self) -> list[Table]:
+        """DCMA's points sum up the lists to review."""
+        return self.tables()[: 1 + bool(self.violations and not self.reason) if self.dcma else None]

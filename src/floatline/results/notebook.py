@@ -31,7 +31,7 @@ def result_html(result: "Result") -> str:
     lines = [escape(line) for line in result.summary()]
     parts = [f"<p><strong>{line}</strong></p>" for line in lines[:1]]
     parts += [f"<p>{line}</p>" for line in lines[1:]]
-    parts += map(_table_html, result.tables())
+    parts += map(_table_html, result._brief_tables())
     parts += [f"<p><small>Note: {escape(note)}</small></p>" for note in result.notes]
     # The classes stop Jupyter from typesetting what lies between two dollar signs.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -27,17 +27,25 @@ def check(
     level: bool | None = None,
     deadline: Number | float | date | str | None = None,
     crash: bool = True,
+    dcma: bool = False,
+    baseline: Project | None = None,
 ) -> Check:
     """Check a schedule against its project or, without one, that the project's links and dates can be met.
 
     A project's usual faults come as warnings, and its stored dates are compared with the computed ones.
-    With ``crash``, a task may be as short as its crash data allow.
+    With ``crash``, a task may be as short as its crash data allow. ``dcma`` adds DCMA's 14 points for
+    the project, against ``baseline`` or else the baseline inside it; they leave ``ok`` as it is.
 
     >>> from floatline import Project, Task, schedule
     >>> project = Project((Task("a", 2),))
     >>> check(project, schedule(project)).ok
     True
     """
+    if dcma or baseline is not None:
+        from floatline.solve.health import with_dcma
+
+        checked = check(project, result, level=level, deadline=deadline, crash=crash)
+        return with_dcma(checked, with_deadline(project, deadline), baseline)
     if result is None:
         return _check_project(project, level, deadline)
     if project.start is None:

@@ -97,6 +97,8 @@ def _stock_named(project: Project, name: str | None) -> Stock:
         return stocks[name or next(iter(stocks))]
     if not stocks:
         cause = "the project has no stock to fund: give its tasks amounts that they consume and produce"
+        if any(task.cost for task in project.tasks):
+            cause = "the project has costs but no stock to fund: 'cashflow' gives its peak overdraft"
     elif name is None:
         cause = f"say which stock to fund: the project has {listing(list(stocks))}"
     else:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from operator import attrgetter
 
-from floatline.model.dated import SPANNING_KINDS
+from floatline.model.dated import HARD_CONSTRAINTS, SPANNING_KINDS
 from floatline.model.numbers import show
 from floatline.model.project import Project, Task
 from floatline.network.outline import Outline
@@ -12,10 +12,6 @@ from floatline.results.check import Difference
 from floatline.results.schedule import Schedule
 from floatline.verify import Violation
 
-_HARD_CONSTRAINTS = {
-    *("start_on", "finish_on", "start_on_or_before", "finish_on_or_before"),
-    *("mandatory_start", "mandatory_finish"),
-}
 _DATES = {
     "early_start": "start_date",
     "early_finish": "finish_date",
@@ -71,7 +67,7 @@ def usual_faults(project: Project, schedule: Schedule | None) -> Iterator[Violat
             yield Violation("out_of_sequence", f"progress has run ahead of {name}", ids)
     for task in project.tasks:
         for constraint in task.constraints if task.actual_finish is None else ():
-            if constraint.type in _HARD_CONSTRAINTS:
+            if constraint.type in HARD_CONSTRAINTS:
                 words = f"{constraint.type.replace('_', ' ')} {constraint.at:%Y-%m-%d}"
                 yield Violation("hard_constraint", f"{task.label} has a hard constraint: {words}", (task.id,))
     summaries = project.summaries

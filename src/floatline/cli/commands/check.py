@@ -4,7 +4,7 @@ import click
 
 from floatline.cli.answering import answers
 from floatline.cli.options import deadline_option, level_option
-from floatline.cli.reading import reads_project
+from floatline.cli.reading import baseline_options, reads_project
 from floatline.formats.schedule_file import read_schedule
 from floatline.model.project import Project
 from floatline.results.check import Check
@@ -18,6 +18,8 @@ from floatline.solve.check import check
 @level_option
 @deadline_option
 @click.option("--crash/--no-crash", default=True, help="Allow (the default) or forbid crashed durations.")
+@click.option("--dcma", is_flag=True, help="Add DCMA's 14-point assessment. -o lists every task behind it.")
+@baseline_options
 def command(project: Project, result: str | None, **options: Any) -> Check:
     """List the faults of a project, or every rule that a schedule breaks."""
     return check(project, None if result is None else read_schedule(result, project), **options)

@@ -1,0 +1,23 @@
+from typing import Any
+
+import click
+
+from floatline.cli.answering import answers
+from floatline.cli.options import deadline_option, level_option, payment_options, search_options, seed_option
+from floatline.cli.reading import reads_project
+from floatline.model.project import Project
+from floatline.results.cashflow import CashFlow
+from floatline.solve.cashflow import cashflow
+
+
+@click.command("cashflow")
+@reads_project
+@answers
+@payment_options
+@level_option
+@deadline_option
+@search_options
+@seed_option
+def command(project: Project, **options: Any) -> CashFlow:
+    """What is spent and earned each month, and how large does the overdraft get?"""
+    return cashflow(project, **options)
