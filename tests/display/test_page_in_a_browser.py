@@ -165,3 +165,18 @@ def test_headers_are_whole_and_a_phone_shows_all_of_the_curve_s_table(visit, exa
     assert page.locator(".scroller .head .cell").evaluate_all(cut) == []
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.locator(".table").evaluate_all(cut) == []
+
+
+def test_tasks_are_grouped_and_filtered_by_code(visit):
+    trades = {"dig": "<b>Civil", "pour": "Concrete", "walls": "Concrete"}
+    tasks = [replace(t, codes={"Trade": trades[t.id]} if t.id in trades else {}) for t in house().tasks]
+    page = visit(replace(house(), tasks=tasks))
+    page.get_by_label("Filter by code").select_option(label="Trade: Concrete")
+    expect(names(page)).to_have_text(["Ground", "Pour", "Shell", "Walls"])
+    page.get_by_label("Group by").select_option(label="Group by Trade")
+    expect(names(page)).to_have_text(["Concrete", "Pour", "Walls"])
+    expect(page.locator(".row.group")).to_contain_text("8 Mar 2726 Mar 27")
+    page.get_by_label("Filter by code").select_option(label="All codes")
+    expect(names(page)).to_have_text(["<b>Civil", "Dig", "Concrete", "Pour", "Walls", "No Trade", "Fence"])
+    page.get_by_label("Group by").select_option(label="Group by WBS")
+    expect(names(page)).to_have_text(["Ground", "Dig", "Pour", "Shell", "Fence", "Walls"])
