@@ -52,7 +52,7 @@ def moves_section(project: Project, plan: Schedule) -> Section | None:
             row.name,
             _start(before.get(row.id)),
             _start(row),
-            plain(round(row.delay or 0, 2)),
+            round(float(row.delay or 0), 2),
             reasons[row.id],
         )
         for row in moved[:_MOST_MOVES]

@@ -87,9 +87,9 @@ def _costs(plan: Plan, schedule: Schedule, budget: Number | None) -> Iterator[Vi
         task = plan.tasks[name]
         extra = cost_at(task, task.duration * share) - task.cost
         cost += extra * Fraction(task.duration_left, task.duration)
-        rounding += Fraction(max(abs(step.rate) for step in task.crash), plan.clock_of(task).day)
+        rounding += max(abs(Fraction(step.rate)) for step in task.crash) / plan.clock_of(task).day
     stated = cost if schedule.cost is None else schedule.cost
-    if abs(stated - cost) > rounding:
+    if abs(Fraction(stated - cost)) > rounding:
         yield Violation("cost", f"the cost is given as {show(stated)}, but is {show(cost)}")
         stated = cost
     if budget is not None and stated > budget:
@@ -98,7 +98,7 @@ def _costs(plan: Plan, schedule: Schedule, budget: Number | None) -> Iterator[Vi
 
 def _presence(plan: Plan, schedule: Schedule) -> tuple[set[str], list[Violation]]:
     """The tasks that the picks and conditions leave in, and what is wrong with the set performed."""
-    project, found = plan.project, []
+    project, found = plan.project, list[Violation]()
     present = {chain[0].id for chain in plan.working}
     if project.has_options or project.has_alternatives:
         performed = {item.id for chain in plan.performed for item in chain}
