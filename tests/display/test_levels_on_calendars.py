@@ -17,28 +17,12 @@ def test_a_chart_is_over_its_limit_only_if_some_shift_is(seed):
     case = twin.random_case(random.Random(seed), ["released", "changes", "shutdowns", "progress", "lags"])
     project = twin.project_of(case)
     result = floatline.schedule(project, level=False)
-    spells = {}
-    for row in (row for row in result.tasks if case.jobs[row.id].finished is None):
-        start, finish = (
-            (when - twin.MONDAY).total_seconds() / 3600 for when in (row.start_date, row.finish_date)
-        )
-        own = case.weeks[case.jobs[row.id].week].shifts
-        spells[row.id] = twin.Spell(
-            start, finish, tuple(shift for shift in own if start <= shift < finish), 0
-        )
-    weeks = {"main", *(case.jobs[name].week for name in spells)}
-    shifts = {shift for week in weeks for shift in case.weeks[week].shifts}
     for level in levels_of(project, result):
         crew, shown, limit = case.crews[level.id], Steps(*level[2:4]), Steps(level.places, level.most)
-        loads = {
-            shift: sum(
-                case.jobs[n].uses.get(level.id, 0) for n, s in spells.items() if twin.holds(crew, s, shift)
-            )
-            for shift in shifts
-        }
+        loads = twin.loads(case, twin.spells_in(case, result), level.id)
         assert max(level.values) == max(loads.values())
         assert level.within_limits == all(load <= twin.capacity_at(crew, at) for at, load in loads.items())
-        for shift in (shift for shift in shifts if loads[shift]):
+        for shift in (shift for shift, load in loads.items() if load):
             place = position(0, twin.date_of(shift + 1))
             assert shown.at(place) >= loads[shift]
             assert limit.at(place) == twin.capacity_at(crew, shift)

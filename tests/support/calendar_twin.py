@@ -63,6 +63,7 @@ class Job:
     shortest: int | None = None
     rate: int = 0
     priority: int = 500
+    target: int | None = None
 
 
 class Tie(NamedTuple):
@@ -139,8 +140,7 @@ def plans(case, jobs, ties, latest):
     """Every plan that keeps every rule and ends by ``latest``, as a spell for each job."""
     latest = min(latest, HORIZON if case.deadline is None else case.deadline)
     ties = [tie for tie in ties if case.jobs[tie.second].mandatory_start is None]
-    weeks = {"main", *(job.week for job in jobs if job.finished is None)}
-    in_use = sorted({shift for week in weeks for shift in case.weeks[week].shifts})
+    in_use = shifts_in_use(case, case.jobs.values(), case.ties)
     stocked = {job.name for job in jobs if job.consumes or job.produces}
 
     def extended(plan, choices):
@@ -174,6 +174,19 @@ def plans(case, jobs, ties, latest):
         if not is_within(case.store, case.store.initial + left):
             return iter(())
     return extended({}, choices)
+
+
+def shifts_in_use(case, jobs, ties=()):
+    """The shifts that some unfinished job or some lag works. With a stock, the main calendar's too."""
+    weeks = [case.weeks[job.week] for job in jobs if job.finished is None]
+    weeks += [lag_week(case, tie) for tie in ties if tie.lag or tie.max_lag is not None]
+    weeks += [case.weeks["main"]] if case.store else []
+    return sorted({shift for week in weeks for shift in week.shifts})
+
+
+def lag_week(case, tie):
+    names = {"successor": case.jobs[tie.second].week, "predecessor": case.jobs[tie.first].week}
+    return case.weeks[names.get(case.lag_calendar, "main")]
 
 
 def is_fixed(job):
@@ -243,7 +256,7 @@ def keeps_tie(case, tie, plan):
     if tie.type[0] == "S" and before.started is not None:
         first = before.started
     last = plan[tie.second][tie.type[1] == "F"]
-    week = case.weeks[{"successor": after.week, "predecessor": before.week}.get(case.lag_calendar, "main")]
+    week = lag_week(case, tie)
     gap = week.worked(last) - week.worked(first)
     if tie.max_lag is not None and before.started is None and after.started is None and gap > tie.max_lag:
         return False
@@ -403,6 +416,27 @@ _EXTRAS = {
 }
 
 
+def spells_in(case, schedule):
+    """The spells of a schedule's unfinished tasks."""
+    spells = {}
+    for row in schedule.tasks:
+        if row.performed and case.jobs[row.id].finished is None:
+            start, finish = (
+                (when - MONDAY) / timedelta(hours=1) for when in (row.start_date, row.finish_date)
+            )
+            own = case.weeks[case.jobs[row.id].week].shifts
+            spells[row.id] = Spell(start, finish, tuple(at for at in own if start <= at < finish), 0)
+    return spells
+
+
+def loads(case, plan, name):
+    """What a plan holds of a crew in each shift."""
+    uses = [(case.jobs[job].uses.get(name, 0), spell) for job, spell in plan.items()]
+    last = max(spell.finish for spell in plan.values())
+    shifts = (at for at in shifts_in_use(case, case.jobs.values()) if 0 <= at < last)
+    return {at: sum(amount for amount, spell in uses if holds(case.crews[name], spell, at)) for at in shifts}
+
+
 def date_of(time):
     return None if time is None else MONDAY + timedelta(hours=time)
 
@@ -432,7 +466,7 @@ def project_of(case):
         return Calendar(name, week=(usual,), exceptions=closed, hours_per_day=2 * SHIFT)
 
     def task(job):
-        fixed = job.mandatory_start is not None
+        dates = {"mandatory_start": job.mandatory_start, "finish_on_or_before": job.target}
         return Task(
             job.name,
             days(job.length + job.goes_on),
@@ -448,7 +482,7 @@ def project_of(case):
             remaining=days(job.length) if job.goes_on else None,
             pinned=job.pinned,
             priority=job.priority,
-            constraints=(Constraint("mandatory_start", date_of(job.mandatory_start)),) if fixed else (),
+            constraints=[Constraint(kind, date_of(at)) for kind, at in dates.items() if at is not None],
             option=job.option,
             crash=(CrashStep(days(job.shortest), 2 * job.rate),) if job.shortest else (),
         )

@@ -37,8 +37,7 @@ def as_schedule(case, plan):
 
 def keeps_every_rule(case, plan, ties):
     ties = [tie for tie in ties if case.jobs[tie.second].mandatory_start is None]
-    weeks = {"main", *(case.jobs[name].week for name in plan if case.jobs[name].finished is None)}
-    in_use = sorted({shift for week in weeks for shift in case.weeks[week].shifts})
+    in_use = twin.shifts_in_use(case, [case.jobs[name] for name in plan])
     fitting = all(twin.fits(case, plan, name, ties, in_use) for name in plan)
     return fitting and twin.keeps_store(case, plan, in_use)
 

@@ -76,9 +76,10 @@ class Plan:
 
     @cached_property
     def clocks_in_use(self) -> set[Clock]:
-        """The main calendar, and those of the unfinished tasks and their assignments."""
+        """Those of the unfinished tasks and their assignments. Stocks change on the main calendar too."""
         parts = {self.clock(part.calendar) for task in self.unfinished for part in task.assignments}
-        return {self.main, *map(self.clock_of, self.unfinished), *parts}
+        clocks = {*map(self.clock_of, self.unfinished), *parts}
+        return clocks if clocks and not self.project.stocks else {self.main, *clocks}
 
     def position(self, at: int) -> int:
         """A number that two instants share if no calendar in use works between them: they count as one."""
