@@ -67,7 +67,8 @@ class _Captions:
         label, name = self.labels[position], self._names[position]
         if label.startswith("'"):
             return False
-        if is_total(cells[0]) and (position >= self.last or not label or not self._has_ids):
+        first = label or name or cells[0]
+        if is_total(first) and (position >= self.last or not label or not self._has_ids):
             return len(cells) > 1 or position >= self.last or not label
         if not label and not name:
             # A board's sum under each group has no label at all.
@@ -76,7 +77,7 @@ class _Captions:
                 return True
             return (ends or position > self.group_start + 1) and self._is_sum(position)
         is_named = (is_total(name) and name[0] != "'") or (
-            mentions_total(cells[0]) and not (label and self._has_ids)
+            mentions_total(first) and not (label and self._has_ids)
         )
         return is_named and self._is_sum(position)
 

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from itertools import zip_longest
+from dataclasses import replace
+from itertools import pairwise, zip_longest
 
 from floatline.formats.tables.blocks import Sheet, trimmed
 from floatline.formats.tables.headers import block_columns, task_columns
 from floatline.formats.tables.vocabulary import by_word, fold
 
+_DEPTH = 12
 _P6_KEYS = {"task_code", "pred_task_id", "rsrc_id", "rsrc_short_name"}
 # In P6's sheets of links and assignments these hold codes, whatever language the titles are in.
 _P6_TITLES = {"pred_task_id": "Predecessor", "rsrc_id": "Resource ID", "pred_type": "Relationship type"}
@@ -23,24 +25,22 @@ _JIRA = by_word(
         "Parent": "parent, parent id",
     }
 )
-_JIRA_LINK = re.compile(r"\((?:blocks?|blocker|blockiert|bloquea|bloque|bloqueia|blocca)\)", re.IGNORECASE)
+_JIRA_LINK = re.compile(r"[(（](?:blocks?|blocker|blockiert|bloque(?:a|ia)?|blocca)[)）]", re.IGNORECASE)
 _INWARD = re.compile(r"inward|eingehend|entrant|entrada|interno|входящ", re.IGNORECASE)
 _OUTWARD = re.compile(r"outward|ausgehend|saliente|sortant|salida|saída|externo|исходящ", re.IGNORECASE)
 
 
 def as_ordinary(sheet: Sheet, notes: list[str]) -> Sheet:
     """The sheet under one header that the reader knows. What is assumed goes into ``notes``."""
-    if len(sheet.rows) < 2:
-        return sheet
-    first, second = map(trimmed, sheet.rows[:2])
-    if not _P6_KEYS.isdisjoint(first) and _are_titles(first, second):
-        header = [
-            _p6_title(*pair, "pred_task_id" in first) for pair in zip_longest(first, second, fillvalue="")
-        ]
-        return Sheet(sheet.name, [[], header, *sheet.rows[2:]], sheet.hidden)
-    meanings = [_JIRA.get(fold(title[:100]), "") for title in first]
-    if "ID" in meanings and "Name" in meanings:
-        return Sheet(sheet.name, _jira_rows(first, meanings, sheet.rows[1:], notes), sheet.hidden)
+    for at, (first, second) in enumerate(pairwise(map(trimmed, sheet.rows[:_DEPTH]))):
+        above = sheet.rows[:at]
+        if not _P6_KEYS.isdisjoint(first) and _are_titles(first, second):
+            pairs = zip_longest(first, second, fillvalue="")
+            header = [_p6_title(field, title, "pred_task_id" in first) for field, title in pairs]
+            return replace(sheet, rows=[*above, [], header, *sheet.rows[at + 2 :]])
+        meanings = [_JIRA.get(fold(title[:100]), "") for title in first]
+        if "ID" in meanings and "Duration" in meanings:
+            return replace(sheet, rows=[*above, *_jira_rows(first, meanings, sheet.rows[at + 1 :], notes)])
     return sheet
 
 
@@ -83,7 +83,7 @@ def _jira_rows(
         for row in cells if meaning in ("Duration", "Parent") else ():
             if meaning == "Parent":  # It names an issue by its number, and an epic is often not exported.
                 row[index] = keys.get(row[index], row[index] if row[index] in keys.values() else "")
-            elif row[index].isdecimal():
+            elif row[index][:1].isdigit() and row[index][-1].isdigit():
                 row[index], in_seconds = f"{row[index]} sec", True
     if in_seconds:
         notes.append("Jira's estimates are seconds of work, and are read as durations.")
