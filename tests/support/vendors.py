@@ -132,3 +132,32 @@ def _xml(content):
         for item in (value if isinstance(value, list) else [value])
     )
     return "".join(f"<{name}>{_xml(item)}</{name}>\n" for name, item in pairs)
+
+
+def p6_xml_calendar(key, days=("Monday", "Tuesday", "Wednesday", "Thursday", "Friday"), **elements):
+    """P6 writes the last minute of each shift."""
+    shifts = [{"Start": "08:00:00", "Finish": "11:59:00"}, {"Start": "13:00:00", "Finish": "16:59:00"}]
+    week = [{"DayOfWeek": day, "WorkTime": shifts} for day in days]
+    usual = {"ObjectId": key, "Name": f"Calendar {key}", "HoursPerDay": 8}
+    return usual | {"StandardWorkWeek": {"StandardWorkHours": week}} | elements
+
+
+def p6_xml_activity(key, hours, **elements):
+    usual = {"ObjectId": key, "Id": f"A{key}", "Name": f"Work {key}", "CalendarObjectId": 1}
+    return usual | {"Type": "Task Dependent", "PlannedDuration": hours, "RemainingDuration": hours} | elements
+
+
+def p6_xml_relation(before, after, kind="Finish to Start", hours=0):
+    ends = {"PredecessorActivityObjectId": before, "SuccessorActivityObjectId": after}
+    return {"ObjectId": f"{before}0{after}", "Type": kind, "Lag": hours} | ends
+
+
+def p6_xml(activities, relations=(), project=None, **elements):
+    """The text of P6's XML, with the calendars and the project that ``xer`` has."""
+    week = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
+    usual = {"ObjectId": 1, "Id": "P1", "Name": "Depot", "ActivityDefaultCalendarObjectId": 1}
+    usual |= {"PlannedStartDate": "2027-03-01T08:00:00", "DataDate": "2027-03-01T08:00:00"}
+    usual |= {"Activity": list(activities), "Relationship": list(relations)}
+    content = {"Calendar": [p6_xml_calendar(1), p6_xml_calendar(2, week)], "Project": usual | (project or {})}
+    namespace = "http://xmlns.oracle.com/Primavera/P6/V19.12/API/BusinessObjects"
+    return f'<APIBusinessObjects xmlns="{namespace}">\n{_xml(content | elements)}</APIBusinessObjects>'

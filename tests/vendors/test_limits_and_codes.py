@@ -96,3 +96,49 @@ def test_a_baseline_inside_an_xer_is_matched_by_activity_code(save, own, copy):
     first, second = floatline.read(save(text, "plan.xer")).tasks
     assert first.baseline == floatline.Baseline(datetime(2027, 3, 1, 8), datetime(2027, 3, 2, 17), 2, 700)
     assert (first.cost, second.baseline) == (0, None)
+
+
+def test_project_outline_codes_and_text_fields(save):
+    values = [
+        {"ValueID": 1, "Value": "N"},
+        {"ValueID": 2, "FieldGUID": "AB", "ParentValueID": 1, "Value": "L2"},
+    ]
+    fields = [
+        {"FieldID": 188743731, "FieldName": "Texte1", "Alias": "Lot"},
+        {"FieldID": 188744096, "Alias": "Area"},
+    ]
+    given = [
+        {"FieldID": field, "Value": value}
+        for field, value in ((188743731, "3"), (188743734, "x"), (188743767, 9))
+    ]
+    rows = [
+        task(1, 8, ExtendedAttribute=given, OutlineCode={"FieldID": 188744096, "ValueID": 1}),
+        task(2, 8, OutlineCode={"FieldID": 188744096, "ValueGUID": "ab"}),
+    ]
+    text = project_xml(
+        rows,
+        OutlineCodes={"OutlineCode": {"Values": {"Value": values}}},
+        ExtendedAttributes={"ExtendedAttribute": fields},
+    )
+    project = floatline.read(save(text, "plan.xml"))
+    assert [dict(item.codes) for item in project.tasks] == [
+        {"Lot": "3", "Text2": "x", "Area": "N"},
+        {"Area": "N.L2"},
+    ]
+    assert "custom fields other than text" in project.notes[0]
+
+
+@pytest.mark.parametrize("numbers", [(1, 0), (3, 2)])
+def test_project_s_lowest_baseline_is_read(save, numbers):
+    saved = {
+        "Start": "2027-03-01T08:00:00",
+        "Finish": "2027-03-02T17:00:00",
+        "Duration": "PT16H",
+        "Cost": 70000,
+    }
+    text = project_xml(
+        [task(1, 8, Baseline=[{"Number": numbers[0]}, {"Number": numbers[1]} | saved]), task(2, 8)]
+    )
+    first, second = floatline.read(save(text, "plan.xml")).tasks
+    assert first.baseline == floatline.Baseline(datetime(2027, 3, 1, 8), datetime(2027, 3, 2, 17), 2, 700)
+    assert second.baseline is None

@@ -148,9 +148,8 @@ def test_one_project_of_several_is_picked_by_name(run, save):
         ("a.xml", XML[:-40], "truncated"),
         ("a.xml", XML.replace("<PredecessorUID>101", "<PredecessorUID>7"), "UID 102: PredecessorUID: '7'"),
         ("a.xml", XML.replace("PT8H0M0S", "8 days"), "not a duration"),
-        ("a.xml", "<APIBusinessObjects/>", "as .xer instead"),
+        ("a.xml", "<APIBusinessObjects/>", "no project with activities"),
         ("a.xml", "<html/>", "not Microsoft Project XML"),
-        ("a.mpp", "anything", "Save As"),
     ],
     ids=lambda value: value[:20],
 )
@@ -173,7 +172,8 @@ def test_entities_are_refused_unread(run, save, encoding):
 
 
 def test_no_column_that_the_p6_reader_names_is_dropped(data):
-    source = "".join(path.read_text() for path in Path(p6.__file__).parent.glob("*.py"))
+    readers = ("codes", "limits", "neighbours", "project", "reader", "resources")
+    source = "".join(Path(p6.__file__).with_name(f"{name}.py").read_text() for name in readers)
     of_other_tables = {"rsrc_id", "rsrc_type", "proj_id", "act_start_date", "act_end_date"}
     for table, _, cells in xer_lines(data / "p6" / "airport.xer"):
         if cells[0] == "%F" and table in KEPT_COLUMNS:

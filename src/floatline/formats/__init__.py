@@ -33,15 +33,24 @@ _TABLES = {
     ".xls": "tables.delimited",  # Web applications give text this name. A true workbook is passed on.
 }
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+# Microsoft Project, Primavera P3 and SureTrak, Asta Powerproject, Phoenix, Synchro, FastTrack, TurboProject,
+# ConceptDraw, the US Army's SDEF, Sage, Planner, GanttProject, Gantt Designer and ProjectLibre.
+_MPXJ = (
+    ".mpp .mpt .mpx .mpd .prx .stx .pp .ppx .sp .fts .pep .cdpx .cdpz .sdef .schedule_grid "
+    ".planner .gan .gnt .pod"
+)
 READERS = {
     ".json": "native",
     **_TABLES,
     ".xer": "p6",
-    ".xml": "msproject",
+    ".xml": "xml_files",
+    ".pmxml": "xml_files",
+    ".mspdi": "xml_files",
     ".sm": "psplib",
     ".mm": "multimode",
     ".sch": "progen",
     ".rcp": "patterson",
+    **dict.fromkeys(_MPXJ.split(), "mpxj_files"),
 }
 WRITERS = {
     ".json": "native",
@@ -52,7 +61,6 @@ WRITERS = {
 }
 VENDOR_FILES = (".xml", ".xer")
 _ADVICE = {
-    ".mpp": "open it in Microsoft Project, choose File > Save As with the type XML, and use that file",
     ".numbers": "save it from your spreadsheet as .xlsx or .csv",
 }
 
@@ -100,7 +108,7 @@ def read(
             result = replace(result, data_date=now)
     if options.columns and not more and Path(path).suffix.lower() not in _TABLES:
         result = replace(result, notes=(*result.notes, "--column is ignored: the file is not a table."))
-    if project is not None and Path(path).suffix.lower() not in (".xer", *_WORKBOOKS):
+    if project is not None and not _holds_several(path, result):
         result = replace(result, notes=(*result.notes, "--project is ignored: the file holds one project."))
     for name in more:
         from floatline.formats.tables.assembly import extend
@@ -163,6 +171,12 @@ def write(project: Project, path: FilePath, *, schedule: Schedule | None = None)
     if schedule is not None and Path(path).suffix.lower() not in VENDOR_FILES:
         raise InputError(f"only {' and '.join(VENDOR_FILES)} files keep a schedule's dates", os.fspath(path))
     write_atomically(path, module.dump(project) if schedule is None else module.dump(project, schedule))
+
+
+def _holds_several(path: FilePath, project: Project) -> bool:
+    """Whether a file is of a kind that ``--project`` picks from: a workbook, or one of Primavera's."""
+    extension = Path(path).suffix.lower()
+    return extension in _WORKBOOKS or (extension != ".json" and project.rules.convention == "p6")
 
 
 def _module(table: Mapping[str, str], path: FilePath, verb: str) -> ModuleType:

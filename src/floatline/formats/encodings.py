@@ -13,13 +13,15 @@ _ALPHABETS = (
     "åäöæøéü",
 )
 # The first code page that turns all the accents into letters of one language is taken.
-_LATIN = {
-    "cp1252": _ALPHABETS,
-    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýžäôľ", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
-    "cp1254": ("çğıöşüi̇âî",),
-    "mac_roman": _ALPHABETS,
-    "cp850": _ALPHABETS,
-}
+_LATIN = (
+    ("cp1252", _ALPHABETS),
+    ("cp1250", ("ąćęłńóśźż", "áčďéěíňóřšťúůýžäôľ", "áéíóöőúüű", "ăâîşţ", "čćđšž")),
+    ("cp1254", ("çğıöşüi̇",)),
+    ("cp1257", ("ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž")),
+    ("cp1254", ("çğıöşüi̇âî",)),  # Turkish seldom has these two, where Latvian has its commonest.
+    ("mac_roman", _ALPHABETS),
+    ("cp850", _ALPHABETS),
+)
 _OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "gb18030", "cp932", "cp949", "cp950"]
 
 
@@ -38,7 +40,7 @@ def code_page(data: bytes) -> str:
     sample = b" ".join(words[:2000])
     # Latin text has an accent here and there; other scripts have whole words above ASCII.
     if not re.search(rb"[\x80-\xff]{4}", sample):
-        for name, alphabets in _LATIN.items():
+        for name, alphabets in _LATIN:
             if _reads_well(sample.decode(name, "replace"), alphabets):
                 return name
         if len(re.findall(rb"[\x80-\xff]{2}", sample)) * 4 < len(words):

@@ -84,9 +84,9 @@ def _milestone_date(network: Activities, node: Node, at: int) -> int:
     kind, convention = node.task.kind, network.rules.convention
     if kind == "finish_milestone" and convention == "p6":
         return node.time.next_finish(at)
-    if kind == "start_milestone" or convention == "p6" or at in (network.start, network.now):
+    if kind == "start_milestone" or convention == "p6":
         return node.time.next_start(at)
-    if convention == "floatline" and at == node.start_from:
+    if convention == "floatline" and at in (network.start, network.now, node.start_from):
         return node.time.next_start(at)
     return at
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from datetime import date
 
 from floatline.formats.msproject.document import Record
-from floatline.formats.msproject.recurrence import occurrences, recurs
-from floatline.formats.vendor import special_days, workdays
+from floatline.formats.msproject.recurrence import occurrences, rank, recurs
+from floatline.formats.vendor import Remarks, special_days, workdays
 from floatline.model.calendar import (
     DAY,
     DAY_NAMES,
@@ -27,11 +27,14 @@ from floatline.model.limits import MAX_NESTING
 from floatline.network.project_calendars import days
 from floatline.network.working_time import WorkingTime
 
+_UNDATED = "Exceptions and work weeks whose dates are missing or reversed are ignored, in the calendars"
+
 
 class CalendarList:
     """Reads each calendar when it is first asked for. Only those passed to ``use`` go into the project."""
 
-    def __init__(self, root: Record, start: date, day: int) -> None:
+    def __init__(self, root: Record, start: date, day: int, remarks: Remarks) -> None:
+        self._remarks = remarks
         self._records = {record["UID"]: record for record in root.records("Calendars", "Calendar")}
         for key, record in self._records.items():
             record.place = f"calendar {record['Name'][:60] or key!r}"
@@ -98,7 +101,7 @@ class CalendarList:
                 week[day] = spans
                 # A calendar's own weekday outranks the work weeks of its base.
                 seasons = [special for special in seasons if special.days != DAY_NAMES[day][:3]]
-            seasons += _work_weeks(record)
+            seasons += self._work_weeks(record)
         exceptions = [special for record in chain for special in self._exceptions(record)]
         return Calendar(
             key,
@@ -109,12 +112,30 @@ class CalendarList:
             origin=chain[-1].place,
         )
 
+    def _work_weeks(self, calendar: Record) -> Iterator[SpecialDays]:
+        for record in calendar.records("WorkWeeks", "WorkWeek"):
+            for day, spans in _weekdays(record):
+                if period := self._period(record, calendar):
+                    yield SpecialDays(
+                        *period, shift_texts(spans), days=DAY_NAMES[day][:3], name=record["Name"]
+                    )
+
+    def _period(self, record: Record, calendar: Record) -> tuple[date, date] | None:
+        for period in record.records("TimePeriod"):
+            first, last = period.exact_date("FromDate"), period.exact_date("ToDate")
+            if first and (last or first).date() >= first.date():
+                return first.date(), (last or first).date()
+        self._remarks.add(_UNDATED, calendar["Name"] or calendar["UID"])
+        return None
+
     def _exceptions(self, calendar: Record) -> Iterator[SpecialDays]:
-        """Older versions list exceptions as weekdays of type 0. Single ones outrank recurring ones."""
-        listed = list(calendar.records("Exceptions", "Exception"))
+        """Older versions list exceptions as weekdays of type 0. Each outranks those before it."""
+        listed = calendar.records("Exceptions", "Exception")
         older = [day for day in calendar.records("WeekDays", "WeekDay") if day["DayType"] == "0"]
-        for record in sorted(listed, key=lambda record: not recurs(record)) or older:
-            first, last = _period(record)
+        for record in sorted(listed, key=rank) or older:
+            if (period := self._period(record, calendar)) is None:
+                continue
+            first, last = period
             shifts = shift_texts(_shifts(record))
             if not recurs(record):
                 yield SpecialDays(first, None if last == first else last, shifts, name=record["Name"])
@@ -131,21 +152,6 @@ def _weekdays(owner: Record) -> Iterator[tuple[int, Spans]]:
     for record in (*owner.records("WeekDays", "WeekDay"), *owner.records("WeekDay")):
         if (kind := record.whole("DayType", 0, range(8))) and record["DayWorking"]:
             yield (kind - 2) % 7, _shifts(record)
-
-
-def _work_weeks(calendar: Record) -> Iterator[SpecialDays]:
-    for record in calendar.records("WorkWeeks", "WorkWeek"):
-        for day, spans in _weekdays(record):
-            yield SpecialDays(
-                *_period(record), shift_texts(spans), days=DAY_NAMES[day][:3], name=record["Name"]
-            )
-
-
-def _period(record: Record) -> tuple[date, date]:
-    for period in record.records("TimePeriod"):
-        if first := period.date("FromDate"):
-            return first.date(), (period.date("ToDate") or first).date()
-    raise InputError(Fault("an exception or work week has no dates", record.place))
 
 
 def _shifts(day: Record) -> Spans:

@@ -1,22 +1,15 @@
-"""Parses Microsoft Project XML safely, and reads the values in its elements."""
+"""The elements of Microsoft Project XML that are read, and the values in them."""
 
-import io
 import re
-from collections.abc import Iterator
-from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
-from xml.etree import ElementTree
-from xml.parsers.expat import ErrorString
+from functools import lru_cache
 
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
-
-from floatline.formats.source import Source
-from floatline.model.calendar import DAY
+from floatline.formats.vendor import clock_seconds, nearest_minute, wall_clock
+from floatline.formats.xml_stream import Node
 from floatline.model.dated import ConstraintType
 from floatline.model.errors import Fault, InputError
-from floatline.model.numbers import Number, exact
+from floatline.model.numbers import Number, exact, tidy
 from floatline.model.project import LinkType
 from floatline.network.project_calendars import minutes
 
@@ -32,125 +25,129 @@ CONSTRAINTS: dict[int, ConstraintType] = {
     6: "finish_on_or_after",
     7: "finish_on_or_before",
 }
+# Every other element is dropped as the file is parsed.
+READ_ELEMENTS = """
+    Project Title Name StartDate FinishDate StatusDate MinutesPerDay ScheduleFromStart BuildNumber
+    SplitsInProgressTasks CriticalSlackLimit MultipleCriticalPaths HonorConstraints EarnedValueMethod
+    Calendars Calendar CalendarUID BaseCalendarUID IsBaseCalendar WeekDays WeekDay DayType DayWorking
+    WorkingTimes WorkingTime FromTime ToTime WorkWeeks WorkWeek TimePeriod FromDate ToDate Exceptions
+    Exception EnteredByOccurrences Occurrences Period DaysOfWeek Month MonthDay MonthItem MonthPosition
+    Tasks Task UID ID Type IsNull Summary Milestone Active Manual Priority OutlineLevel OutlineNumber Notes
+    Duration DurationFormat ManualDuration ActualDuration RemainingDuration PercentComplete Cost FixedCost
+    Start Finish ManualStart ManualFinish ActualStart ActualFinish Resume Deadline LevelingDelay
+    EarlyStart EarlyFinish LateStart LateFinish ConstraintType ConstraintDate IgnoreResourceCalendar
+    ExternalTask IsSubproject PredecessorLink PredecessorUID CrossProject LinkLag LagFormat Baseline Number
+    ExtendedAttributes ExtendedAttribute OutlineCodes OutlineCode FieldID FieldName Alias CFType
+    Values Value ValueID ValueGUID FieldGUID ParentValueID
+    Resources Resource IsCostResource MaxUnits AvailabilityPeriods AvailabilityPeriod AvailableFrom
+    AvailableTo AvailableUnits Assignments Assignment TaskUID ResourceUID Units Delay Work ActualWork
+    RemainingWork ActualOvertimeWork RemainingOvertimeWork WorkContour TimephasedData
+"""
 
-_AMOUNT = r"(?:(\d{1,12}(?:\.\d{1,20})?)%s)?"
+# Project puts the sign of a negative duration on its parts, as in PT-2H-30M0S.
+_AMOUNT = r"(?:-?(\d{1,12}(?:[.,]\d{1,20})?)%s)?"
 _DURATION = re.compile(
-    "(-?)P(?:0Y)?(?:0M)?" + _AMOUNT % "D" + "(?:T" + _AMOUNT % "H" + _AMOUNT % "M" + _AMOUNT % "S" + ")?",
+    "-?P(?:0Y)?(?:0M)?" + _AMOUNT % "D" + "(?:T" + _AMOUNT % "H" + _AMOUNT % "M" + _AMOUNT % "S" + ")?",
     re.ASCII,
 )
-_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
-_CLOCK = re.compile(r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)(:\d\d(\.\d+)?)?", re.ASCII)
+_SHORT = 10  # digits
+_FLAGS = {"0": False, "1": True, "false": False, "true": True}
 
 
-class Record:
+class Record(Node):
     """An element whose children are named values. A bad value raises ``InputError`` at ``place``."""
 
-    def __init__(self, element: ElementTree.Element, place: str = "") -> None:
-        self._element, self.place = element, place
-        self._values = {_name(child): (child.text or "") for child in element}
-
-    def __getitem__(self, name: str) -> str:
-        return self._values.get(name, "").strip()
-
-    def records(self, *path: str) -> Iterator["Record"]:
-        """The elements at the end of a path of names."""
-        elements = [self._element] if path[0] in self._values else []
-        for name in path:
-            elements = [child for element in elements for child in element if _name(child) == name]
-        return (Record(element, self.place) for element in elements)
+    __slots__ = ()
 
     def flag(self, name: str, default: bool = False) -> bool:
-        text = self[name].lower()
-        if text not in ("", "0", "1", "true", "false"):
+        text = self.get(name)
+        if text == "0":
+            return False
+        if not text:
+            return default
+        if (flag := _FLAGS.get(text.lower())) is None:
             raise self.fault(name, "is not 0 or 1")
-        return text in ("1", "true") if text else default
+        return flag
 
     def number(self, name: str, default: Number = 0) -> Number:
         try:
-            return exact(self[name]) if self[name] else default
+            return _number(text) if (text := self.get(name)) else default
         except ValueError as error:
             raise InputError(Fault(f"{name}: {error}", self.place)) from None
 
     def whole(self, name: str, default: int = 0, among: range | None = None) -> int:
-        number = self.number(name, default)
+        text = self.get(name)
+        if not text:
+            return default
+        number = int(text) if text.isdecimal() and len(text) < _SHORT else self.number(name)
         if not isinstance(number, int):
             raise self.fault(name, "is not a whole number")
         if among is not None and number not in among:
             raise self.fault(name, f"is not from {among[0]} to {among[-1]}")
         return number
 
-    def date(self, name: str) -> datetime | None:
-        if self[name] in ("", "NA"):
-            return None
+    def exact_date(self, name: str) -> datetime | None:
+        """A date and time, to the second."""
         try:
-            return datetime.fromisoformat(self[name]).replace(tzinfo=None, microsecond=0)
+            return None if (text := self.get(name, "")) in ("", "NA") else wall_clock(text)
         except ValueError:
             raise self.fault(name, "is not a date such as 2027-03-01T08:00:00") from None
 
+    def date(self, name: str) -> datetime | None:
+        """A date and time, to the nearest minute."""
+        text = self.get(name)
+        try:
+            return _date(text) if text else None
+        except ValueError:
+            return self.exact_date(name)
+
+    def exact_minutes(self, name: str) -> Number | None:
+        """A duration such as ``PT16H0M0S``, with its seconds as a fraction."""
+        try:
+            return _duration(text) if (text := self.get(name)) else None
+        except ValueError:
+            raise self.fault(name, "is not a duration such as PT16H0M0S") from None
+
     def minutes(self, name: str) -> int | None:
-        """A duration such as ``PT16H0M0S``, to the nearest minute."""
-        if not self[name]:
-            return None
-        match = _DURATION.fullmatch(self[name])
-        if not match or not any(match.groups()[1:]):
-            raise self.fault(name, "is not a duration such as PT16H0M0S")
-        units: tuple[Number, ...] = (DAY, 60, 1, Fraction(1, 60))
-        total = minutes(sum(exact(text) * unit for text, unit in zip(match.groups()[1:], units) if text), 1)
-        return -total if match[1] else total
+        """A duration, to the nearest minute."""
+        length = self.exact_minutes(name)
+        return length if length is None or isinstance(length, int) else minutes(length, 1)
 
     def tenths(self, name: str) -> int:
         """Tenths of a minute, as minutes."""
-        return minutes(Fraction(self.number(name)) / 10, 1) if self[name] not in ("", "0") else 0
+        return 0 if self.get(name, "0") == "0" else minutes(Fraction(self.number(name), 10), 1)
 
     def clock(self, name: str) -> int:
         """A time of day, as minutes after midnight."""
-        if not (match := _CLOCK.fullmatch(self[name])):
-            raise self.fault(name, "is not a time of day such as 08:00:00")
-        return int(match[1]) * 60 + int(match[2])
+        try:
+            return (clock_seconds(self[name]) + 30) // 60
+        except ValueError:
+            raise self.fault(name, "is not a time of day such as 08:00:00") from None
 
     def fault(self, name: str, cause: str) -> InputError:
         return InputError(Fault(f"{name}: {self[name][:40]!r} {cause}", self.place))
 
 
-def parse(source: Source) -> Record:
-    """The ``Project`` element. A document type, where entities would be declared, is refused unread."""
-    content = _content(source)
-    try:
-        stream = io.StringIO(content) if isinstance(content, str) else io.BytesIO(content)
-        # Declarations can only come before the first element, so the fast parser is safe from there on.
-        next(iterparse(stream, ("start",), forbid_dtd=True))
-        root = ElementTree.fromstring(content)
-    except DefusedXmlException:
-        raise InputError("the XML has a DOCTYPE or entity declaration, which is refused as unsafe") from None
-    except ElementTree.ParseError as error:
-        line, column = error.position
-        early = ErrorString(error.code) in ("no element found", "unclosed token")
-        cause = (
-            "the file ends too early: it may be truncated"
-            if early
-            else f"invalid XML: {ErrorString(error.code)}"
-        )
-        raise InputError(Fault(cause, f"line {line}, column {column + 1}")) from None
-    except (LookupError, ValueError) as error:
-        raise InputError(
-            f"the XML's encoding cannot be read ({str(error)[:80]}): name it with --encoding"
-        ) from None
-    if _name(root) == "APIBusinessObjects":
-        raise InputError("this is Primavera P6 XML: export the project from P6 as .xer instead")
-    if _name(root) != "Project":
-        raise InputError(
-            f"this is not Microsoft Project XML: it begins with <{_name(root)[:40]}>, not <Project>"
-        )
-    return Record(root)
+def task_id(task: Record) -> str:
+    """A task's ID, the row number that Microsoft Project shows."""
+    return task["ID"] or task["UID"]
 
 
-def _content(source: Source) -> str | bytes:
-    """The parser takes Unicode as bytes. Other encodings are decoded first, as it knows only some."""
-    declared = _ENCODING.match(source.data[:200])
-    if source.options.encoding is None and declared and not declared[1].lower().startswith(b"utf"):
-        source = replace(source, options=replace(source.options, encoding=declared[1].decode()))
-    return source.text().lstrip() if source.options.encoding else source.data.lstrip()
+@lru_cache(maxsize=1 << 14)
+def _date(text: str) -> datetime:
+    return nearest_minute(wall_clock(text))
 
 
-def _name(element: ElementTree.Element) -> str:
-    return element.tag.rpartition("}")[2]
+@lru_cache(maxsize=4096)
+def _number(text: str) -> Number:
+    # Other programs write the decimal mark of their language. None groups thousands.
+    return int(text) if len(text) < _SHORT and text.isdecimal() else exact(text.replace(",", "."))
+
+
+@lru_cache(maxsize=4096)
+def _duration(text: str) -> Number:
+    match = _DURATION.fullmatch(text)
+    if not match or not any(match.groups()):
+        raise ValueError(text)
+    seconds = sum(_number(part) * unit for part, unit in zip(match.groups(), (86400, 3600, 60, 1)) if part)
+    return tidy(Fraction(seconds, -60 if "-" in text else 60))

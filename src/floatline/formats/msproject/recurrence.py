@@ -9,6 +9,7 @@ from floatline.formats.msproject.document import Record
 _YEARLY_BY_DATE, _YEARLY_BY_PLACE, _MONTHLY_BY_DATE, _MONTHLY_BY_PLACE, _WEEKLY, _DAYS, _WEEKDAYS = range(
     2, 9
 )
+_RANKS = {_WEEKLY: 0, _MONTHLY_BY_DATE: 1, _MONTHLY_BY_PLACE: 1, _YEARLY_BY_DATE: 2, _YEARLY_BY_PLACE: 2}
 # The weekdays (Monday is 0) that each MonthItem counts: any day, weekday, weekend day, then Sunday on.
 _ITEMS = [range(7), range(5), range(5, 7), *(range(day, day + 1) for day in (6, 0, 1, 2, 3, 4, 5))]
 
@@ -17,6 +18,13 @@ def recurs(exception: Record) -> bool:
     """Whether the exception applies to only some of the days in its period."""
     kind = exception.whole("Type", 1)
     return _YEARLY_BY_DATE <= kind <= _WEEKDAYS and (kind != _DAYS or exception.whole("Period") > 1)
+
+
+def rank(exception: Record) -> int:
+    """Where exceptions overlap, the highest holds: weekly, monthly, yearly, daily, then single ones."""
+    if not recurs(exception) or exception["Occurrences"] == "1":
+        return 4
+    return _RANKS.get(exception.whole("Type"), 3)
 
 
 def occurrences(exception: Record, first: date, last: date) -> Iterator[date]:

@@ -3,12 +3,17 @@
 from collections import defaultdict
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from floatline.formats.msproject.calendars import CalendarList
-from floatline.formats.msproject.document import Record
-from floatline.formats.vendor import Remarks, dated_resource, rounded, unique
+from floatline.formats.msproject.document import Record, task_id
+from floatline.formats.msproject.subprojects import HOME_CALENDAR
+from floatline.formats.vendor import Remarks, dated_resource, nearest_minute, rounded, unique
+from floatline.model.coercion import NO_AMOUNTS, Amounts
 from floatline.model.dated import Assignment
+from floatline.model.errors import InputError
 from floatline.model.numbers import Number
 from floatline.model.project import Resource
 from floatline.network.project_calendars import days, minutes
@@ -18,6 +23,14 @@ _FIXED_DURATION = "1"
 _REMAINING_WORK = "1"
 # Microsoft Project writes "NA" as the first or last day that it knows, which depends on its version.
 _NO_FIRST_DAY, _NO_LAST_DAY = ("1984-01-01",), ("2049-12-31", "2149-12-31", "9999-12-31")
+
+
+class Remaining(NamedTuple):
+    """A task's minutes in all and still to go and, once it has started, the instant at which it goes on."""
+
+    whole: int
+    left: int
+    resume: int | None = None
 
 
 class ResourceList:
@@ -42,49 +55,68 @@ class ResourceList:
         """What a task's own assignments cost, in hundredths."""
         return sum(record.number("Cost") for record in self._assigned.get(task["UID"], ()))
 
-    def uses(self, task: Record) -> dict[str, Number]:
+    def uses(self, task: Record) -> Amounts:
         """The units of each work resource that a task holds."""
         held: dict[str, Number] = {}
         for record in self._assigned.get(task["UID"], ()):
             resource = self._resource_of(record)
-            if resource is not None and not _is_work(resource):
+            if resource is None:
+                continue
+            if resource["UID"] not in self.used and not _is_work(resource):
                 self._remarks.add("Material and cost resources count only as cost", resource["Name"])
-            elif resource is not None and (amount := rounded(record.number("Units", 1))) > 0:
+            elif (amount := rounded(record.number("Units", 1))) > 0:
                 name = self._resource(resource).id
-                held[name] = held.get(name, 0) + amount
+                held[name] = held[name] + amount if name in held else amount
                 if record.whole("WorkContour"):
-                    self._remarks.add("Work contours are taken as even use", task["ID"])
-        return held
+                    self._remarks.add("Work contours are taken as even use", task_id(task))
+        return _amounts(*held.items())
 
-    def assignments(self, task: Record, calendar: str | None, left: int) -> tuple[Assignment, ...]:
-        """A task's ``left`` minutes by resource, if their calendars, delays or splits change its dates."""
-        if task["Type"] == _FIXED_DURATION:
-            return ()  # Such a duration includes all of those.
+    def assignments(self, task: Record, calendar: str | None, remaining: Remaining) -> tuple[Assignment, ...]:
+        """A task's remaining work by resource, if calendars, delays, splits or progress move its dates."""
+        records = self._assigned.get(task["UID"], ())
+        # A fixed duration includes all of those, except that some resources may be behind the others.
+        is_fixed = task["Type"] == _FIXED_DURATION
+        if not records or (is_fixed and (remaining.resume is None or len(records) < 2)):
+            return ()
         calendars = self._calendars
-        own = calendar or calendars.main
-        follows = not (calendar and task.flag("IgnoreResourceCalendar"))
+        own = calendar or task[HOME_CALENDAR] or calendars.main
+        follows = not is_fixed and not (calendar and task.flag("IgnoreResourceCalendar"))
         parts = []
-        for record in self._assigned.get(task["UID"], ()):
+        for record in records:
             resource, key = self._resource_of(record), own
             if resource is not None and not _is_work(resource):
                 continue
             if resource is not None and resource["CalendarUID"] in calendars and follows:
                 key = calendars.shared(own, resource["CalendarUID"]) if calendar else resource["CalendarUID"]
-            work = _length(record, left) if resource is not None else left
-            if work <= 0:
-                continue
             time = calendars.time(key)
-            spell = _uneven_spell(record, time)
-            work = (spell and max(0, time.between(*spell))) or work
-            name = self._resource(resource).id if resource else ""
-            key = own if time.same_as(calendars.time(own)) else key
-            parts.append((name, key, work, _wait(task, record, time, spell)))
-        if all(key == own and work + wait <= left for _, key, work, wait in parts):
+            spells = self._spells(record, task)
+            wait, work = _share(task, record, time, remaining, spells, has_resource=resource is not None)
+            if work > 0:
+                name = self._resource(resource).id if resource else ""
+                parts.append((name, own if time.same_as(calendars.time(own)) else key, work, wait))
+        if all(key == own and work + wait <= remaining.left for _, key, work, wait in parts):
             return ()
         return tuple(
             Assignment(name, calendars.use(key), days(work, self._day), days(wait, self._day))
             for name, key, work, wait in parts
         )
+
+    def _spells(self, assignment: Record, task: Record) -> list[tuple[int, int]]:
+        """The instants between which an assignment has remaining work, however little."""
+        spells = []
+        for spell in assignment.records("TimephasedData") if assignment.children else ():
+            if spell["Type"] != _REMAINING_WORK:
+                continue
+            try:
+                work, first, last = spell.exact_minutes("Value"), spell.date("Start"), spell.date("Finish")
+            except InputError:
+                self._remarks.add("Timephased work that cannot be read is taken as even", task_id(task))
+                return []
+            if work and work < 0:
+                self._remarks.add("Negative timephased work is taken as time at work", task_id(task))
+            if work and first and last:
+                spells.append((instant(first), instant(last)))
+        return sorted(spells)
 
     def _resource_of(self, assignment: Record) -> Record | None:
         key = assignment["ResourceUID"]
@@ -96,6 +128,12 @@ class ResourceList:
             name = unique(record["Name"] or f"resource {key}", self._taken)
             self.used[key] = dated_resource(name, _limits(record), self._start, record.place)
         return self.used[key]
+
+
+@lru_cache(maxsize=4096)
+def _amounts(*held: tuple[str, Number]) -> Amounts:
+    """Tasks that use the same share one mapping."""
+    return Amounts(dict(held)) if held else NO_AMOUNTS
 
 
 def _limits(resource: Record) -> dict[datetime, Number]:
@@ -112,49 +150,66 @@ def _limits(resource: Record) -> dict[datetime, Number]:
 
 
 def _available(period: Record) -> tuple[datetime, datetime]:
-    first, last = period.date("AvailableFrom"), period.date("AvailableTo")
+    first, last = period.date("AvailableFrom"), period.exact_date("AvailableTo")
     if first is None or str(first.date()) in _NO_FIRST_DAY:
         first = datetime.min
     if last is None or str(last.date()) in _NO_LAST_DAY:
         return first, datetime.max
     whole_day = (last.hour, last.minute) in ((0, 0), (23, 59))
-    return first, max(first, last.replace(hour=0, minute=0, second=0) + timedelta(1) if whole_day else last)
+    return first, max(
+        first, last.replace(hour=0, minute=0, second=0) + timedelta(1) if whole_day else nearest_minute(last)
+    )
 
 
 def _is_work(resource: Record) -> bool:
     return resource["Type"] in ("", "1") and not resource.flag("IsCostResource")
 
 
-def _length(assignment: Record, left: int) -> int:
-    """The working minutes that an assignment still takes. Only even work can be divided by its units."""
-    work = assignment.minutes("RemainingWork")
-    if work is None and (whole := assignment.minutes("Work")) is not None:
-        work = whole - (assignment.minutes("ActualWork") or 0)
-    rate = assignment.number("Units", 1)
+def _share(
+    task: Record,
+    assignment: Record,
+    time: WorkingTime,
+    remaining: Remaining,
+    spells: list[tuple[int, int]],
+    has_resource: bool,
+) -> tuple[int, int]:
+    """The working minutes that an assignment waits after its task goes on, and those that it then takes."""
+    done, work = _lengths(assignment, remaining) if has_resource else (None, remaining.left)
+    is_split = any(time.between(stop, resume) > 0 for (_, stop), (resume, _) in pairwise(spells))
+    is_uneven = is_split or bool(spells and assignment.whole("WorkContour"))
+    if is_uneven and work > 0:
+        work = max(0, time.between(spells[0][0], spells[-1][1])) or work
+    delay = assignment.tenths("Delay") + assignment.tenths("LevelingDelay")
+    if remaining.resume is None:
+        return max(0, delay), work
+    if spells and (is_uneven or done):
+        goes_on = spells[0][0]
+    elif began := assignment.date("ActualStart"):
+        resume = assignment.date("Resume")
+        goes_on = instant(resume) if resume else time.add(instant(began), done or 0)
+    else:
+        began = task.date("ActualStart")
+        goes_on = time.add(instant(began), delay) if began else remaining.resume
+    return max(0, time.between(remaining.resume, goes_on)), work
+
+
+def _lengths(assignment: Record, remaining: Remaining) -> tuple[int | None, int]:
+    """The working minutes that an assignment has taken, if that can be told, and those that it still takes.
+
+    Only even work can be divided by its units, and Project keeps the units first typed when the rate rises.
+    """
+    work, rate = assignment.exact_minutes("RemainingWork"), assignment.number("Units", 1)
+    done = assignment.exact_minutes("ActualWork") or 0
+    if work is None and (whole := assignment.exact_minutes("Work")) is not None:
+        work = whole - done
     if work is None or rate <= 0 or (work and assignment.whole("WorkContour")):
-        return left
-    work -= assignment.minutes("RemainingOvertimeWork") or 0
-    return min(left, minutes(Fraction(work) / rate, 1))
-
-
-def _uneven_spell(assignment: Record, time: WorkingTime) -> tuple[int, int] | None:
-    """The instants between which remaining work lies, if it is split or follows a contour."""
-    busy = [
-        (instant(first), instant(last))
-        for spell in assignment.records("TimephasedData")
-        if spell["Type"] == _REMAINING_WORK and spell.minutes("Value")
-        if (first := spell.date("Start")) and (last := spell.date("Finish"))
-    ]
-    is_split = any(time.between(stop, resume) > 0 for (_, stop), (resume, _) in pairwise(busy))
-    return (busy[0][0], busy[-1][1]) if is_split or (busy and assignment.whole("WorkContour")) else None
-
-
-def _wait(task: Record, assignment: Record, time: WorkingTime, spell: tuple[int, int] | None) -> int:
-    """The working minutes from where the task's remaining work begins to where the assignment's does."""
-    began, resume = task.date("ActualStart"), task.date("Resume")
-    if began and resume and spell:
-        return max(0, time.between(instant(resume), spell[0]))
-    if assignment["ActualStart"]:
-        return 0
-    passed = time.between(instant(began), instant(resume)) if began and resume else 0
-    return max(0, assignment.tenths("Delay") + assignment.tenths("LevelingDelay") - max(0, passed))
+        return None, remaining.left
+    work -= assignment.exact_minutes("RemainingOvertimeWork") or 0
+    done -= assignment.exact_minutes("ActualOvertimeWork") or 0
+    if rate != 1:
+        work, done = Fraction(work, rate), Fraction(done, rate)
+    # Seconds that are rounded differently in the task and in its assignments must not move a date.
+    left = remaining.left if abs(work - remaining.left) <= 1 else minutes(work, 1)
+    if remaining.resume is None or minutes(done + work, 1) > remaining.whole:
+        return None, min(left, remaining.left)
+    return max(0, minutes(done + work, 1) - left), left

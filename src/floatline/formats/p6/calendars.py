@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from floatline.formats.p6.tables import Row, Tables
-from floatline.formats.vendor import workdays
+from floatline.formats.vendor import clock_seconds, workdays
 from floatline.model.calendar import (
     DAY,
     Calendar,
@@ -21,10 +21,9 @@ from floatline.model.limits import MAX_NESTING
 from floatline.network.working_time import WorkingTime
 from floatline.results.base import listing
 
-_DAY_ZERO = date(1899, 12, 30)
+DAY_ZERO = date(1899, 12, 30)
 _UNSTATED_WEEK = (Workdays("mon-fri", ("08:00-16:00",)),)
 _TOKEN = re.compile(r"\(\s*\d{1,9}\|\|([^()]*)\(([^()]*)\)[\s\x7f]*\(|\)[\s\x7f]*\)")
-_CLOCK = re.compile(r"\s*(\d\d?):(\d\d)(?::\d\d)?\s*([ap]m)?\s*", re.IGNORECASE | re.ASCII)
 
 
 @dataclass
@@ -96,22 +95,28 @@ class CalendarTable:
         )
 
 
+def calendar_entry(name: object, values: str, children: Iterable[str] = ()) -> str:
+    """One entry of a calendar's nested text. A bracket among its values would end them."""
+    return f"(0||{name}({values.replace('(', '[').replace(')', ']')})({''.join(children)}))"
+
+
 def calendar_text(time: WorkingTime) -> str:
     """A calendar's working time, as the cell that P6 keeps it in."""
 
-    def entry(name: object, values: str, children: Iterable[str] = ()) -> str:
-        return f"(0||{name}({values})({''.join(children)}))"
-
     def shifts(spans: Spans) -> Iterator[str]:
         for number, text in enumerate(shift_texts(spans)):
-            yield entry(number, f"s|{text[:5]}|f|{text[6:].replace('24:00', '00:00')}")
+            yield calendar_entry(number, f"s|{text[:5]}|f|{text[6:].replace('24:00', '00:00')}")
 
-    week = (entry(number, "", shifts(time.week[(number - 2) % 7])) for number in range(1, 8))
+    week = (calendar_entry(number, "", shifts(time.week[(number - 2) % 7])) for number in range(1, 8))
     special = (
-        entry(number, f"d|{day - _DAY_ZERO.toordinal()}", shifts(time.special[day]))
-        for number, day in enumerate(sorted(day for day in time.special if day > _DAY_ZERO.toordinal()))
+        calendar_entry(number, f"d|{day - DAY_ZERO.toordinal()}", shifts(time.special[day]))
+        for number, day in enumerate(sorted(day for day in time.special if day > DAY_ZERO.toordinal()))
     )
-    return entry("CalendarData", "", [entry("DaysOfWeek", "", week), entry("Exceptions", "", special)])
+    return calendar_entry(
+        "CalendarData",
+        "",
+        [calendar_entry("DaysOfWeek", "", week), calendar_entry("Exceptions", "", special)],
+    )
 
 
 def _working_time(row: Row) -> tuple[list[Spans] | None, dict[date, Spans]]:
@@ -145,7 +150,7 @@ def _day(entry: _Entry) -> date:
     text = entry.values.get("d", "").strip()
     if not re.fullmatch(r"\d{1,6}", text, re.ASCII):
         raise ValueError(f"{text[:20]!r} is not the number of a day")
-    return _DAY_ZERO + timedelta(int(text))
+    return DAY_ZERO + timedelta(int(text))
 
 
 def _shifts(day: _Entry) -> Spans:
@@ -158,9 +163,4 @@ def _shifts(day: _Entry) -> Spans:
 
 
 def _minute(text: str) -> int:
-    match = _CLOCK.fullmatch(text)
-    if match:
-        hour = int(match[1]) % 12 + 12 * (match[3].lower() == "pm") if match[3] else int(match[1])
-        if int(match[2]) < 60 and hour * 60 + int(match[2]) <= DAY:
-            return hour * 60 + int(match[2])
-    raise ValueError(f"{text[:20]!r} is not a time of day")
+    return (clock_seconds(text) + 30) // 60

@@ -14,7 +14,11 @@ from floatline.runtime.garbage import collector_paused
 @collector_paused()
 def read(source: Source) -> Project:
     """Read the project that ``source.options.project`` names, or the only one that was exported."""
-    tables = Tables(source)
+    return read_tables(source, Tables(source))
+
+
+def read_tables(source: Source, tables: Tables) -> Project:
+    """As ``read``, from tables that an ``.xer`` file or P6's XML gave."""
     tables.require("PROJECT", "proj_id")
     tables.require("TASK", "task_id", "proj_id", "task_code", "target_drtn_hr_cnt")
     tables.require("TASKPRED", "task_id", "pred_task_id", "pred_type")
@@ -46,7 +50,7 @@ def _pick(tables: Tables, name: str | None) -> Row:
         shown = short if names[short] == 1 else f"{row['proj_id']}, named {short}"
         return f"{shown} ({size:,} activit{'y' if size == 1 else 'ies'})"
 
-    choices = listing([label(row) for row in rows], 200)
+    choices = listing([label(row) for row in rows if not row["orig_proj_id"]], 200)
     found = _exported(filled) if name is None else _named(rows, name)
     found = [row for row in found if sizes[row["proj_id"]]] or found
     if not found:

@@ -9,7 +9,9 @@ from operator import itemgetter
 
 from floatline.formats.encodings import code_page
 from floatline.formats.source import Source
+from floatline.formats.vendor import nearest_minute, wall_clock
 from floatline.model.errors import Fault, InputError
+from floatline.model.limits import MAX_TASKS
 from floatline.model.numbers import Number, exact
 
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
@@ -76,9 +78,7 @@ def _number(text: str) -> Number:
 def _date(text: str) -> datetime | None:
     if not text or text.isspace():
         return None
-    when = datetime.fromisoformat(text.strip())
-    if when.tzinfo is not None:
-        raise ValueError
+    when = nearest_minute(wall_clock(text))
     return None if when == _NO_DATE else when
 
 
@@ -93,6 +93,8 @@ class Tables:
         known = source.options.encoding is not None or source.data.startswith(_MARKS)
         text = source.text() if known else source.data.decode("latin-1")
         self._split(text if "\n" in text else text.replace("\r", "\n"))
+        if (count := sum(text.count("\n%R\t") for _, text in self._texts.get("TASK", ()))) > MAX_TASKS:
+            raise InputError(f"{count:,} tasks are more than the limit of {MAX_TASKS:,}")
         if not known:
             self._decode()
 
@@ -141,7 +143,7 @@ class Tables:
         sample = _foreign_cells(named.replace("\xef\xbb\xbf", "")).encode("latin-1")
         is_utf8 = sample.decode(errors="ignore").encode() == sample
         self.code_page = encoding = "utf-8" if is_utf8 else code_page(sample)
-        if encoding not in ("utf-8", "cp1252"):
+        if encoding != "utf-8":
             self.notes.append(f"The text is read as {encoding}. If names look wrong, add --encoding NAME.")
         for parts in self._texts.values():
             parts[:] = [
