@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 from floatline.control.differences import link_changes, project_changes, task_changes
 from floatline.control.updates import with_work_after_data_date
 from floatline.model.calendar import day_minutes
+from floatline.model.dated import SPANNING_KINDS
 from floatline.model.errors import InputError
 from floatline.model.numbers import Number, show, tidy
 from floatline.model.project import Project, Task
@@ -243,7 +244,7 @@ def _slipped(new: Version, before: Spans, finish: When, halfway: Version | None)
 
 
 class _Findings:
-    """Words the changes, and ranks them: on a driving path first, then by the time that they stand for."""
+    """Words the changes, and ranks them: on a driving path first, then by length, then by float."""
 
     def __init__(self, result: Comparison, old: Version, halfway: Version, new: Version) -> None:
         self._result, self._old, self._new = result, old, new
@@ -251,7 +252,7 @@ class _Findings:
         self._slips = {item.id: item for item in result.tasks}
         self._driving = {name for v in (halfway, new) for name in v.schedule.critical_path or ()}
         self._floats = {row.id: row.total_float for v in (halfway, new) for row in v.schedule.tasks}
-        self._found: list[tuple[tuple[bool, bool, Number], Finding]] = []
+        self._found: list[tuple[tuple[bool, bool, Number, Number], Finding]] = []
         self._predecessors: dict[str, list[str]] = {}
         for link in old.project.links:
             self._predecessors.setdefault(link.successor, []).append(link.predecessor)
@@ -270,7 +271,7 @@ class _Findings:
             name, task.name if task else "", "progress" if progress else "revision", text, driving
         )
         spare = 0 if driving else max(0, self._floats.get(name) or 0)
-        self._found.append(((not size, not driving, spare - max(size, -size)), finding))
+        self._found.append(((not size, not driving, -max(size, -size), spare), finding))
 
     def _progress(self) -> None:
         """Tasks that gained or lost time of their own, beyond what their predecessors passed on."""
@@ -292,7 +293,11 @@ class _Findings:
                 verb = "Finished" if task.actual_finish else "Under way, to finish"
                 verb = verb if task.actual_start or project.start is None else "Not started, so to finish"
                 text = f"{verb} {self._days(item.progress_slip)} {'late' if own > 0 else 'early'}"
-                share = f", {self._days(own)} of it its own" if inherited * own > 0 else ""
+                share = (
+                    f", having {'lost' if own > 0 else 'gained'} {self._days(own)} itself"
+                    if inherited
+                    else ""
+                )
                 self._add(name, text + share, own, name in driving, progress=True)
 
     def _days(self, length: Number) -> str:
@@ -302,9 +307,9 @@ class _Findings:
     def _scope(self) -> None:
         for verb, names in (("Added", self._result.added), ("Removed", self._result.removed)):
             for name in names:
-                length = self._tasks[name].duration
+                length, spans = self._tasks[name].duration, self._tasks[name].kind in SPANNING_KINDS
                 text = f"{verb}, lasting {self._days(length)}" if length else verb
-                self._add(name, text, length or 1, name in self._driving)
+                self._add(name, text, 0 if spans else length or 1, name in self._driving)
 
     def _fields(self) -> None:
         for item in self._result.project_changed:

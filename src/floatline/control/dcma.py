@@ -152,8 +152,11 @@ class Assessment:
         after = Version(project, self._reschedule(project)).spans
         moved = self._axis.slip(self._spans[last.id][1], after[last.id][1]) if last.id in after else 0
         effect = f"moves {last.id} by {show(round(moved))}" if moved > 0 else f"does not move {last.id}"
+        reached = max(0, min(moved, _DELAY))
         remark = f"{_DELAY} days on {first.id} {effect}."
-        return DcmaPoint(12, name, moved, _DELAY, None, None, moved > 0, (first.id,), remark)
+        return DcmaPoint(
+            12, name, reached, _DELAY, tidy(Fraction(reached, _DELAY)), None, moved > 0, (first.id,), remark
+        )
 
     def _cpli(self) -> DcmaPoint:
         """The critical path's length plus its float, over its length."""

@@ -44,6 +44,11 @@ def position(time: Number | float, moment: datetime | None) -> float:
     return float(time) if moment is None else (moment - EPOCH) / _DAY
 
 
+def place_of(when: datetime | Number) -> float:
+    """Where a date, or a time of a project without dates, lies on the axis."""
+    return position(0, when) if isinstance(when, datetime) else float(when)
+
+
 def moment_at(place: float) -> datetime:
     """The date at a position on a dated axis."""
     return EPOCH + place * _DAY

@@ -19,6 +19,9 @@ _SUBJECTS = {
     "options": "The options",
     "crash": "The time-cost curve",
     "crash plans": "The plans on the time-cost curve",
+    "baseline": "The comparison with the baseline",
+    "health": "DCMA's points",
+    "cashflow": "The cash flow",
     "comparison": "The plan with fewer limits",
 }
 
@@ -26,7 +29,9 @@ _SUBJECTS = {
 def report_sentences(report: Report) -> tuple[str, ...]:
     """The findings, the schedule's first."""
     missing = (why_missing(report, name) for name in report.missing)
-    return (*_schedule_lines(report), *_other_lines(report), *missing)
+    slip = report.baseline.summary()[0] if report.baseline and report.baseline.tasks else ""
+    against = [f"Against the baseline, t{slip[1:]}"] if slip else []
+    return (*_schedule_lines(report), *against, *_other_lines(report), *missing)
 
 
 def why_missing(report: Report, name: str) -> str:

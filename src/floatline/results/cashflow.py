@@ -1,5 +1,6 @@
 """The answer of ``cashflow``."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from fractions import Fraction
@@ -51,6 +52,7 @@ class CashFlow(Result):
     total_income: Number | None = None
     peak: Number | None
     peak_date: datetime | None
+    terms: Mapping[str, Number] = field(default_factory=dict)
     periods: tuple[CashPeriod, ...] = ()
     minimize: Literal["peak"] | None = None
     peak_before: Number | None = None

@@ -69,6 +69,8 @@ def _short(number: Number) -> str:
 def _share(point: DcmaPoint, share: Number | None) -> str | None:
     if share is None:
         return None
+    if 0 < share < Fraction(1, 1000):
+        return "<0.1%"
     return f"{float(share):.2f}" if point.number in _INDICES else f"{_short(100 * share)}%"
 
 

@@ -1,19 +1,18 @@
 """The answer of ``report``."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from floatline.model.project import Project
-from floatline.results.base import Result, Status
+from floatline.results.base import Result, Status, to_plain
+from floatline.results.cashflow import CashFlow
+from floatline.results.comparison import Comparison
+from floatline.results.crash import CrashCurve, CrashPlan
+from floatline.results.dcma import DcmaPoint
 from floatline.results.options import Options
 from floatline.results.ranges import Ranges
 from floatline.results.schedule import Schedule
-
-if TYPE_CHECKING:
-    from floatline.crashing import CrashCurve, CrashPlan
 
 _HIDDEN = {"json": False}
 
@@ -30,6 +29,9 @@ class Report(Result):
     ranges: Ranges | None = None
     crash: CrashCurve | None = None
     options: Options | None = None
+    baseline: Comparison | None = None
+    dcma: tuple[DcmaPoint, ...] | None = None
+    cashflow: CashFlow | None = None
     missing: Mapping[str, str]
     project: Project = field(repr=False, metadata=_HIDDEN)
     crash_plans: Mapping[int, CrashPlan] = field(default_factory=dict, repr=False, metadata=_HIDDEN)
@@ -47,8 +49,18 @@ class Report(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints: under each command's name, what that command would print."""
-        answers = {name: getattr(self, name) for name in ("schedule", "ranges", "crash", "options")}
+        answers = {
+            name: getattr(self, name) for name in ("schedule", "ranges", "crash", "options", "cashflow")
+        }
+        answers["compare"] = self.baseline
         found = {name: answer.to_dict() for name, answer in answers.items() if answer is not None}
         if self.schedule is not None and self.schedule.reason is not None:
             found["reason"] = found["schedule"]["reason"]
-        return {"status": self.status, **found, "missing": dict(self.missing), "notes": list(self.notes)}
+        health = {"dcma": to_plain(self.dcma)} if self.dcma else {}
+        return {
+            "status": self.status,
+            **found,
+            **health,
+            "missing": dict(self.missing),
+            "notes": list(self.notes),
+        }

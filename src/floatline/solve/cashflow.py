@@ -90,6 +90,8 @@ def cash_of(project: Project, plan: Schedule, terms: Terms) -> CashFlow:
         total_income=account.total_income,
         peak=peak,
         peak_date=None if at is None else moment(at),
+        terms={name: tidy(100 * getattr(terms, name)) for name in ("markup", "retention", "advance")}
+        | {"pay_after": terms.pay_after},
         periods=tuple(account.periods(late)),
         finish=plan.finish,
         finish_date=plan.finish_date,

@@ -7,6 +7,8 @@ from functools import partial
 from itertools import combinations
 from typing import Any, TypeVar
 
+from floatline.control.cash import Terms
+from floatline.control.comparison import baseline_spans
 from floatline.explain.report import report_sentences
 from floatline.model.errors import FloatlineError, InputError
 from floatline.model.numbers import Number
@@ -16,8 +18,11 @@ from floatline.results.crash import CrashCurve, CrashPlan
 from floatline.results.report import Report
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
+from floatline.solve.cashflow import cash_of
+from floatline.solve.compare import comparison, matched
 from floatline.solve.crash import crash
 from floatline.solve.dated import with_deadline
+from floatline.solve.health import dcma_points
 from floatline.solve.options import options
 from floatline.solve.ranges import ranges
 from floatline.solve.request import amount
@@ -28,6 +33,7 @@ Answer = TypeVar("Answer")
 RUNS = 10_000
 MOST_PLAN_ROWS = 60_000  # in the plans of one curve, which keeps a page to a few megabytes
 _SHARES = {"schedule": 6, "ranges": 2, "options": 3, "crash": 1, "crash plans": 1, "comparison": 1}
+_SHARES |= {"baseline": 3, "health": 1, "cashflow": 1}
 
 
 class _Turns:
@@ -65,11 +71,18 @@ def gather(
     level: bool | None = None,
     under: Number | float | None = None,
     over: Number | float | None = None,
+    baseline: Project | None = None,
+    dcma: bool | None = None,
+    terms: Terms,
 ) -> Report:
     """The answers for a report. A question that fails is named in ``missing``, with the cause."""
     project, budget, seed = with_deadline(project, deadline), amount("budget", budget), clock.seed
     if level is not None and level != project.level:
         project = replace(project, level=level)
+    if baseline is not None:
+        baseline, project, assumed = matched(baseline, project)
+        project = replace(project, notes=(*project.notes, *assumed))
+    dated = project.start is not None
     widened, crashable = under is not None or over is not None, any(task.crash for task in project.tasks)
     wanted = {
         "schedule": True,
@@ -78,6 +91,9 @@ def gather(
         "crash": crashable,
         "crash plans": crashable,
         "comparison": True,
+        "baseline": baseline is not None or bool(baseline_spans(project)),
+        "health": dated if dcma is None else dcma,
+        "cashflow": dated and any(task.cost for task in project.tasks),
     }
     turns = _Turns(clock, wanted)
     plan = turns.take("schedule", partial(schedule, project, budget=budget, seed=seed), strict=True)
@@ -102,7 +118,27 @@ def gather(
     elif project.level and project.has_limits:
         free = turns.take("comparison", partial(schedule, project, budget=budget, level=False, explain=False))
         report = replace(report, unlevelled=free if free and free.tasks else None)
+    report = _with_control(report, turns, baseline, level, terms)
     return replace(report, sentences=report_sentences(report))
+
+
+def _with_control(
+    report: Report, turns: _Turns, baseline: Project | None, level: bool | None, terms: Terms
+) -> Report:
+    """The report with the comparison, the health check and the cash flow of the plan that it shows."""
+    project = report.project
+    if (
+        plan := report.schedule if report.status != "infeasible" else report.relaxed
+    ) is None or not plan.tasks:
+        return report
+    return replace(
+        report,
+        baseline=turns.take(
+            "baseline", lambda **limits: comparison(baseline, project, plan, level, Search(**limits))
+        ),
+        dcma=turns.take("health", lambda **limits: dcma_points(project, baseline, Search(**limits))) or None,
+        cashflow=turns.take("cashflow", lambda **_: replace(cash_of(project, plan, terms), notes=())),
+    )
 
 
 def _corner_plans(curve: CrashCurve, tasks: int, time_limit: float, workers: int) -> dict[int, CrashPlan]:

@@ -8,11 +8,12 @@ from floatline.cli.options import (
     budget_option,
     deadline_option,
     level_option,
+    payment_options,
     search_options,
     seed_option,
     spread_options,
 )
-from floatline.cli.reading import check_output, reads_project
+from floatline.cli.reading import baseline_options, check_output, reads_project
 from floatline.model.project import Project
 
 
@@ -24,6 +25,9 @@ from floatline.model.project import Project
 @deadline_option
 @budget_option
 @spread_options
+@baseline_options
+@click.option("--dcma/--no-dcma", default=None, help="Show DCMA's 14 points.  [default: if there are dates]")
+@payment_options
 @search_options
 @seed_option
 def command(project: Project, output: str, as_json: bool, **options: Any) -> None:

@@ -9,6 +9,7 @@ from floatline.model.numbers import Number
 from floatline.model.project import Project
 from floatline.results.report import Report
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search
+from floatline.solve.cashflow import terms_of
 from floatline.solve.report import gather
 
 __all__ = ["Report", "report"]
@@ -23,6 +24,12 @@ def report(
     budget: Number | float | None = None,
     under: Number | float | None = None,
     over: Number | float | None = None,
+    baseline: Project | None = None,
+    dcma: bool | None = None,
+    markup: Number | float = 0,
+    pay_after: int = 0,
+    retention: Number | float = 0,
+    advance: Number | float = 0,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     workers: int | None = None,
     seed: int = 0,
@@ -30,7 +37,9 @@ def report(
     """Write a page with every answer that the project has data for, and return those answers.
 
     The searches share ``time_limit``. A section that cannot be computed says why, on the page and in
-    ``missing``. The other arguments are those of ``schedule`` and ``ranges``.
+    ``missing``. ``baseline`` is an earlier version, in place of the baseline inside the project. DCMA's
+    points are shown for a project with dates, unless ``dcma`` says otherwise. The other arguments are those
+    of ``schedule``, ``ranges`` and ``cashflow``.
 
     >>> from floatline import Project, Task
     >>> report(Project((Task("dig", 3, cost=900),)), "plan.html").summary()[0]
@@ -39,6 +48,17 @@ def report(
     extension_among((".html", ".htm"), path, "write a report in")
     check_writable(path)
     clock = Search(time_limit, workers, seed)
-    answers = gather(project, clock, level=level, deadline=deadline, budget=budget, under=under, over=over)
+    answers = gather(
+        project,
+        clock,
+        level=level,
+        deadline=deadline,
+        budget=budget,
+        under=under,
+        over=over,
+        baseline=baseline,
+        dcma=dcma,
+        terms=terms_of(markup, pay_after, retention, advance),
+    )
     write_atomically(path, page_html(answers).encode(errors="backslashreplace"))
     return answers

@@ -21,7 +21,7 @@ from floatline.display.text import cell_text, printable
 from floatline.explain.report import day_text
 from floatline.results.report import Report
 
-_SCRIPTS = ("dom", "axis", "rows", "codes", "gantt_bars", "gantt", "floats", "charts", "main")
+_SCRIPTS = ("dom", "axis", "rows", "codes", "gantt_bars", "gantt", "floats", "charts", "cash", "main")
 _STYLES = ("page", "rows", "print")
 
 

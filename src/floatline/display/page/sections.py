@@ -6,6 +6,7 @@ from typing import Any
 
 from floatline.display.levels import levels_of
 from floatline.display.page.conflict import conflict_section
+from floatline.display.page.control import baseline_section, cashflow_section, health_section
 from floatline.display.page.curves import crash_section, options_section
 from floatline.display.page.levelling import levels_section, moves_section
 from floatline.display.page.section import Section
@@ -19,6 +20,7 @@ _QUESTIONS: dict[str, Callable[[Report, Any, Timeline], Section]] = {
     "ranges": ranges_section,
     "crash": crash_section,
     "options": options_section,
+    "cashflow": cashflow_section,
 }
 _LONGEST_PATH_TOLD = 12
 _LEVELLED_FLOATS = (
@@ -34,6 +36,8 @@ def sections_of(report: Report, timeline: Timeline) -> list[Section]:
         sections.append(conflict_section(report.project, report.schedule.reason))
     plans = (report.schedule, report.relaxed, report.unlevelled)
     if plan := next((plan for plan in plans if plan is not None and plan.tasks), None):
+        if report.baseline is not None:
+            sections.append(baseline_section(report, report.baseline))
         sections.append(_schedule(report, plan, timeline))
         before = report.unlevelled if plan is report.schedule else None
         if levels := levels_of(report.project, plan, before):
@@ -47,6 +51,8 @@ def sections_of(report: Report, timeline: Timeline) -> list[Section]:
             sections.append(section := build(report, answer, timeline))
             if assumed := [note for note in answer.notes if note not in report.project.notes]:
                 section.lead.append(" ".join(assumed))
+    if report.dcma:
+        sections.append(health_section(report))
     return sections
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from typing import Any
 
-from floatline.display.bars import bars_of, outline, position
+from floatline.display.bars import bars_of, outline, place_of, position
 from floatline.display.moves import reasons_for_moves
 from floatline.display.text import printable
 from floatline.explain.report import time_text
@@ -34,6 +34,7 @@ class Timeline:
     def __init__(self, report: Report) -> None:
         self.project = report.project
         self.lines = outline(report.project, report.relaxed or report.schedule)
+        self._slips = {item.id: item for item in report.baseline.tasks} if report.baseline else {}
         self._plans: list[dict[str, Any]] = []
 
     def add(self, plan: Schedule, conflict: Collection[str] = (), before: int | None = None) -> int:
@@ -83,6 +84,8 @@ class Timeline:
             if codes and not line.group:
                 given = tasks[line.id].codes
                 entry["codes"] = [values.get(given.get(kind, ""), -1) for kind, values in codes.items()]
+            if not line.group and (slip := self._slips.get(line.id)):
+                entry["baseline"] = [plain(place_of(slip.old_start)), plain(place_of(slip.old_finish))]
             lines.append(entry)
         return {
             "dated": project.start is not None,

@@ -8,12 +8,15 @@ from typing import Any
 
 from floatline.display.bars import position
 from floatline.display.plots import style
+from floatline.display.plots.control import cashflow_figure, comparison_figure, dcma_figure
 from floatline.display.plots.timeline import timeline
 from floatline.model.numbers import Number, show
 from floatline.model.project import Project
 from floatline.results.base import Result
 from floatline.results.bounds import Bounds
+from floatline.results.cashflow import CashFlow
 from floatline.results.check import Check
+from floatline.results.comparison import Comparison
 from floatline.results.crash import CrashCurve, CrashFrontier, CrashPlan
 from floatline.results.funding import Funding
 from floatline.results.options import Options, full_names
@@ -132,7 +135,19 @@ def _bounds(result: Bounds, project: Project) -> Any:
 
 
 @_figure.register
+def _comparison(result: Comparison, project: Project) -> Any:
+    return comparison_figure(project, result) if result.tasks else None
+
+
+@_figure.register
+def _cashflow(result: CashFlow, project: Project) -> Any:
+    return cashflow_figure(project, result) if result.points else None
+
+
+@_figure.register
 def _check(result: Check, project: Project) -> Any:
+    if result.dcma:
+        return dcma_figure(project, result.dcma)
     counts = Counter(item.rule.replace("_", " ") for item in (*result.violations, *result.warnings))
     return _bars(project, result, dict(counts.most_common()), "Findings")
 

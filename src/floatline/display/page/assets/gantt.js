@@ -221,6 +221,7 @@ class Gantt extends RowChart {
     return [
       daysOffShape(view),
       ...linkShapes(new Set(rows.flatMap((row) => row.links).filter(isDrawn)), view, this.selected),
+      ...rows.map((row) => row.baseline && baselineShape(row, view)),
       ...rows.flatMap((row) => barShapes(row, view, this.extent[1])),
       ...rows.map((row) => row.group && row[this.foldFlag] && rolledUpShape(row, view)),
     ];
@@ -240,6 +241,7 @@ class Gantt extends RowChart {
       row.name === row.id ? row.name : `${row.name} (${row.id})`,
       isMilestone(row) ? `At ${from}` : `From ${from} to ${finishText(row, true)}`,
       facts.filter(Boolean).join(", "),
+      ...(row.baseline ? [baselineText(row)] : []),
       ...(why ? [`Delayed by ${numberText(delay)}. ${why}.`] : []),
       ...(row.codes ? [codesText(row)] : []),
     ];
@@ -332,10 +334,18 @@ const durationText = (row) =>
   (isShortened(row) ? `${numberText(row.normal)} → ` : "") + numberText(row.bar.duration);
 const finishText = (row, full = false) => placeText(row.bar.finish, { full, finish: !isMilestone(row) });
 
+const baselineText = ({ baseline: [start, finish] }) =>
+  `Baseline ${placeText(start, { full: true })}` +
+  (finish > start ? ` to ${placeText(finish, { full: true, finish: true })}` : "");
+
 function outlineRows() {
   const path = [];
   return timeline.lines.map((line) => {
     const inOutline = { depth: line.depth, parent: path[line.depth - 1] };
+    for (let above = inOutline.parent; above && line.baseline; above = above.parent) {
+      const [start, finish] = above.baseline ?? line.baseline;
+      above.baseline = [Math.min(start, line.baseline[0]), Math.max(finish, line.baseline[1])];
+    }
     return (path[line.depth] = { ...line, ...inOutline, inOutline });
   });
 }
@@ -343,7 +353,8 @@ function outlineRows() {
 /** From the first start to the last finish of these plans, and on to a marked date that lies near. */
 function extentOf(plans) {
   let [first, last] = [timeline.dated ? Infinity : 0, -Infinity];
-  for (const bar of plans.flatMap((number) => timeline.plans[number].bars)) {
+  const baselines = timeline.lines.map((line) => line.baseline);
+  for (const bar of [...plans.flatMap((number) => timeline.plans[number].bars), ...baselines]) {
     if (bar) [first, last] = [Math.min(first, bar[0]), Math.max(last, bar[1])];
   }
   const near = timeline.marks

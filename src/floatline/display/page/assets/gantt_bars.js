@@ -31,6 +31,12 @@ function barShapes(row, { x, y, pitch }, lastFinish) {
   ];
 }
 
+/** A thin bar under the row's own or, for a milestone, a hollow diamond. */
+function baselineShape({ index, baseline: [start, finish] }, { x, y, pitch }) {
+  if (start === finish) return diamond("baseline hollow", x(start), y(index), pitch / 4 + 0.5);
+  return box("baseline", x(start), y(index) + pitch / 4 + 1.5, Math.max(2, x(finish) - x(start)), 3);
+}
+
 /** A path with an arrowhead. The usual finish-to-start link drops onto the bar; others come in from the side. */
 function linkPath({ from, to, type }, { x, y, pitch, height }) {
   const end = (row, letter) => {
@@ -93,6 +99,7 @@ function ganttKey(rows, stress, hasEither) {
     kinds.has("group") && keyEntry(box("group", 0, 4, 18, 5), "Group"),
     rows.some((row) => row.bar.lateFinish > row.bar.finish) && keyEntry(box("float", 0, 4, 18, 6), "Float"),
     rows.some((row) => row.bar.before) && keyEntry(box("before", 0.5, 2.5, 17, 9), "Before levelling"),
+    rows.some((row) => row.baseline) && keyEntry(box("baseline", 0, 6, 18, 3), "Baseline"),
     hasEither && keyEntry(svg("path", { class: "link either", d: "M0,7.5H18" }), "Either-or link in use"),
   ].filter(Boolean);
 }

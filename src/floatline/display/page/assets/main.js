@@ -89,6 +89,7 @@ const builders = {
   ranges: buildRanges,
   crash: buildCurve,
   options: buildCurve,
+  cashflow: buildCashflow,
 };
 for (const [id, data] of Object.entries(sections)) {
   if (data) builders[id](document.getElementById(id), data);
