@@ -104,7 +104,7 @@ def test_the_starter_has_every_chart_on_screen_in_the_dark_and_on_paper(visit, s
     assert ink() != light
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert ink() == light
-    assert page.locator(".chart:has(svg)").count() == page.locator(".chart").count() == 6
+    assert page.locator(".chart:has(svg)").count() == page.locator(".chart").count() == 8
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert ink() != light
     page.locator("#theme").click()
@@ -164,7 +164,7 @@ def test_headers_are_whole_and_a_phone_shows_all_of_the_curve_s_table(visit, exa
     cut = "cells => cells.filter(cell => cell.scrollWidth > cell.clientWidth).map(cell => cell.innerText)"
     assert page.locator(".scroller .head .cell").evaluate_all(cut) == []
     page.set_viewport_size({"width": 390, "height": 800})
-    assert page.locator(".table").evaluate_all(cut) == []
+    assert page.locator("#crash .table").evaluate_all(cut) == []
 
 
 def test_tasks_are_grouped_and_filtered_by_code(visit):

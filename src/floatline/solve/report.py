@@ -32,6 +32,7 @@ Answer = TypeVar("Answer")
 
 RUNS = 10_000
 MOST_PLAN_ROWS = 60_000  # in the plans of one curve, which keeps a page to a few megabytes
+_NO_TERMS = Terms()
 _SHARES = {"schedule": 6, "ranges": 2, "options": 3, "crash": 1, "crash plans": 1, "comparison": 1}
 _SHARES |= {"baseline": 3, "health": 1, "cashflow": 1}
 
@@ -73,7 +74,7 @@ def gather(
     over: Number | float | None = None,
     baseline: Project | None = None,
     dcma: bool | None = None,
-    terms: Terms,
+    terms: Terms = _NO_TERMS,
 ) -> Report:
     """The answers for a report. A question that fails is named in ``missing``, with the cause."""
     project, budget, seed = with_deadline(project, deadline), amount("budget", budget), clock.seed

@@ -1,14 +1,15 @@
 """The sections on a live job: against the baseline, schedule health, and cash flow."""
 
+from dataclasses import replace
+
 from floatline.display.bars import position
 from floatline.display.page.section import Section
 from floatline.display.page.timeline import Timeline, plain
 from floatline.explain.report import money_text
 from floatline.model.numbers import show
-from floatline.results.base import listing
 from floatline.results.cashflow import CashFlow
 from floatline.results.comparison import Comparison
-from floatline.results.dcma import dcma_sentence, dcma_table
+from floatline.results.dcma import dcma_sentence, dcma_table, dcma_tasks_table
 from floatline.results.report import Report
 
 _MOST_TASKS_NAMED = 25
@@ -22,14 +23,14 @@ def baseline_section(report: Report, answer: Comparison) -> Section:
 
 def health_section(report: Report) -> Section:
     """DCMA's points, and the tasks behind those that fail."""
-    points, labels = report.dcma or (), {task.id: task.label for task in report.project.tasks}
-    behind = [
-        f"{point.number}. {point.name}: {listing([labels[name] for name in point.tasks], _MOST_TASKS_NAMED)}."
-        for point in points
-        if point.passed is False and point.tasks
-    ]
+    points, names = report.dcma or (), {task.id: task.name for task in report.project.tasks}
+    failed = [point for point in points if point.passed is False and point.tasks]
+    behind = dcma_tasks_table([replace(p, tasks=p.tasks[:_MOST_TASKS_NAMED]) for p in failed], names)
     lead = [dcma_sentence(points), *["They judge the plan without levelling."] * bool(report.unlevelled)]
-    return Section("health", [" ".join(lead)], tables=[dcma_table(points)], notes=behind)
+    tables = [dcma_table(points), *[replace(behind, title="Tasks behind the failed points")] * bool(failed)]
+    note = f"Up to {_MOST_TASKS_NAMED} tasks are listed for a point. 'check --dcma -o' saves them all."
+    is_cut = any(len(point.tasks) > _MOST_TASKS_NAMED for point in failed)
+    return Section("health", [" ".join(lead)], tables=tables, notes=[note] * is_cut)
 
 
 def cashflow_section(report: Report, answer: CashFlow, timeline: Timeline) -> Section:

@@ -47,6 +47,16 @@ class Update:
         self.places = dict(zip(ids, table.places))
         self.progress = dict(zip(ids, progress_rows(table)))
         self._new_links += column_links(table, ids, self._durations(), {})
+        self._file_under_wbs()
+
+    def _file_under_wbs(self) -> None:
+        """An added task with no parent joins the WBS node of a task that it leads to, or else follows."""
+        nodes, old = {node.id for node in self._project.wbs}, {task.id for task in self._project.tasks}
+        pairs = [_ends(link) for link in self._new_links]
+        for name, other in (*pairs, *(pair[::-1] for pair in pairs)):
+            task, neighbour = self.tasks.get(name), self.tasks.get(other)
+            if task and neighbour and name not in old and task.parent is None and neighbour.parent in nodes:
+                self.tasks[name] = replace(task, parent=neighbour.parent)
 
     def read_links(self, table: Table) -> None:
         """Add the links of a table that holds nothing else, or remove those whose action says so."""
