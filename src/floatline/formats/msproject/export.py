@@ -5,19 +5,33 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from floatline.formats.exporting import (
+    HOLD_FIELD,
+    dates_of,
+    fitting,
+    lag_on,
+    links_in_force,
+    losses,
+    rescheduled,
+    shortened,
+    spelled_out,
+    with_dated_limits,
+)
 from floatline.formats.msproject.document import CONSTRAINTS
-from floatline.formats.vendor import Remarks, special_days, workdays
-from floatline.model.calendar import DAY, Calendar
+from floatline.formats.vendor import Remarks
+from floatline.model.calendar import DAY
 from floatline.model.dated import SPANNING_KINDS, Assignment, Constraint, ConstraintType, Rules
 from floatline.model.numbers import Number
 from floatline.model.project import Link, Project, Task
 from floatline.network.activities import Activities
+from floatline.network.nodes import NEVER, Node
 from floatline.network.project_calendars import calendars_of, days, minutes
-from floatline.network.working_time import instant, moment
-from floatline.results.base import listing
+from floatline.network.working_time import WorkingTime, instant, moment
 from floatline.results.schedule import Schedule
 from floatline.timing.forward import visit_early
 
+TOOL = "Microsoft Project"
+_DO_NOT_LEVEL = 1000
 _NEAREST: dict[str, ConstraintType] = {"mandatory_start": "start_on", "mandatory_finish": "finish_on"}
 _FINISH_LIMITS = ("target_finish", "finish_on_or_before", "finish_on")
 
@@ -32,40 +46,36 @@ class _Export:
         self._source, self._schedule = project, schedule
         self._calendars = calendars_of(project)
         self._day = self._calendars.main.day
-        self._rows = {row.id: row for row in schedule.tasks if row.performed}
-        self._dates = {
-            row.id: (instant(row.start_date), instant(row.finish_date))
-            for row in self._rows.values()
-            if row.start_date and row.finish_date
-        }
+        self._dates = dates_of(schedule)
         self._tasks = {task.id: task for task in project.tasks if task.id in self._dates or not task.active}
         self._summaries = project.summaries
         self._is_native = project.rules.convention == "msproject"
-        self._linked = {link.predecessor for link in project.links}
+        self._followed = {link.predecessor for link in project.links if link.type[0] == "F"}
         self._resource_calendars: dict[str, str] = {}
         self._remarks = Remarks()
 
     def project(self) -> Project:
-        source = self._source
-        tasks = [self._task(task) for task in self._tasks.values()]
+        source, calendars = self._source, self._calendars
+        tasks = {name: self._task(task) for name, task in self._tasks.items()}
         headings = [Task(node.id, 0, name=node.name or node.id, parent=node.parent) for node in source.wbs]
         backwards = self._is_native and source.rules.schedule_from == "finish" and bool(source.target_finish)
         draft = Project(
-            tuple(_with_content(tasks, headings)),
-            tuple(self._links()),
+            tuple(_with_content(list(tasks.values()), headings)),
+            tuple(self._links(tasks)),
             name=source.name,
-            start=moment(self._calendars.start if self._is_native else self._first_start()),
-            resources=source.resources,
-            calendars=tuple(map(self._calendar, source.calendars or (source.main_calendar,))),
+            start=moment(calendars.start if self._is_native else self._first_start()),
+            resources=tuple(with_dated_limits(resource, calendars) for resource in source.resources),
+            calendars=tuple(
+                spelled_out(item, calendars.named(item.id), self._dates, self._day)
+                for item in source.calendars or (source.main_calendar,)
+            ),
             calendar=source.main_calendar.id,
             data_date=source.data_date,
-            target_finish=source.target_finish and moment(instant(source.target_finish, True))
-            if backwards
-            else None,
+            target_finish=source.target_finish and moment(instant(source.target_finish, True)),
             rules=self._rules(backwards),
         )
-        pinned = tuple(self._pinned(draft))
-        return replace(draft, tasks=pinned, notes=(*self._remarks.notes(), *self._losses()))
+        held = self._without_late_moves(replace(draft, tasks=tuple(self._held(draft))))
+        return replace(held, notes=(*self._remarks.notes(), *self._losses(draft)))
 
     def _rules(self, backwards: bool) -> Rules:
         given = self._source.rules
@@ -87,71 +97,71 @@ class _Export:
             [self._calendars.main.next_start(start), *(max(start, at) for at, _ in self._dates.values())]
         )
 
-    def _calendar(self, calendar: Calendar) -> Calendar:
-        time = self._calendars.named(calendar.id)
-        horizon = max(finish for _, finish in self._dates.values()) // DAY + 3660
-        special = {
-            day: spans for day, spans in time.special.items() if day < horizon or not calendar.holidays
-        }
-        week, exceptions = workdays(time.week), special_days(special)
-        return Calendar(
-            calendar.id, time.name, week=week, exceptions=exceptions, hours_per_day=days(self._day, 60)
-        )
-
     def _task(self, task: Task) -> Task:
-        own = self._calendars.of_task(task)
-        day = DAY if task.elapsed else self._day
+        own, calendar, elapsed = self._calendars.of_task(task), task.calendar, task.elapsed
+        if saved := (self._schedule.shortened or {}).get(task.id):
+            task = shortened(task, saved, own, self._dates[task.id])
         planned, left = minutes(task.duration, own.day), minutes(task.duration_left, own.day)
+        baseline = task.baseline
+        if baseline and baseline.duration is not None and not elapsed:
+            baseline = replace(baseline, duration=days(minutes(baseline.duration, own.day), self._day))
         more: dict[str, Any] = {}
         if task.id in self._dates and task.id not in self._summaries:
             start, finish = self._dates[task.id]
             more["assignments"] = parts = self._assignments(task)
-            begun = task.actual_start is not None and task.expected_finish is None
-            if not parts and not (begun and self._is_native):
+            if task.assignments and not parts and task.actual_finish is None:
+                calendar, own = self._fitting(task)
+                elapsed = own is self._calendars.elapsed
+            if self._is_native and task.actual_start and not task.actual_finish:
+                if (task.assignments and not parts) or task.expected_finish:
+                    done = max(0, planned - left)
+                    left = max(
+                        0, own.between(instant(task.resume) if task.resume else own.add(start, done), finish)
+                    )
+                    planned = done + left
+            elif not parts:
                 planned = own.between(start, finish)
                 left = planned if task.actual_finish is None else 0
-            elif not parts and task.assignments and task.actual_finish is None:
-                done = max(0, planned - left)
-                left = own.between(instant(task.resume) if task.resume else own.add(start, done), finish)
-                planned = done + left
             if task.actual_start is not None:
-                more |= self._progress(task, start, finish, days(left, day))
+                more |= self._progress(task, start, finish, days(left, DAY if elapsed else self._day))
                 if not self._is_native:
                     now = min(start, instant(self._source.data_date or moment(start)))
                     worked = own.between(instant(task.actual_start), finish if task.actual_finish else now)
                     planned = max(0, worked) + left
         return Task(
             task.id,
-            days(planned, day),
+            days(planned, DAY if elapsed else self._day),
             name=task.name or task.id,
-            cost=task.cost + self._crash_cost(task),
+            cost=task.cost,
             uses=task.uses,
-            calendar=task.calendar,
+            calendar=calendar,
             parent=task.parent,
-            elapsed=task.elapsed,
+            elapsed=elapsed,
             active=task.active,
             delay=task.delay,
             constraints=self._constraints(task),
+            priority=_DO_NOT_LEVEL if task.pinned else min(max(0, task.priority), _DO_NOT_LEVEL),
+            codes=task.codes,
+            baseline=baseline,
             **more,
         )
 
-    def _crash_cost(self, task: Task) -> Number:
-        row = self._rows.get(task.id)
-        if row is None or task.actual_start or task.calendar or task.elapsed:
-            return 0
-        lengths = [task.duration, *(step.duration for step in task.crash)]
-        return sum(
-            s.rate * max(0, longer - max(row.duration, s.duration)) for s, longer in zip(task.crash, lengths)
+    def _fitting(self, task: Task) -> tuple[str | None, WorkingTime]:
+        """A calendar on which a fixed duration can have the task's dates."""
+        start, finish = self._dates[task.id]
+        options = [(task.calendar, self._calendars.of_task(task))]
+        options += [(part.calendar, self._calendars.named(part.calendar)) for part in task.assignments]
+        found = fitting(
+            ((option, option[1]) for option in options), None if task.actual_start else start, finish
         )
+        return found or (None, self._calendars.elapsed)
 
     def _assignments(self, task: Task) -> tuple[Assignment, ...]:
-        """A resource has one calendar there. Assignments on any other, or split, become a fixed duration."""
+        """A resource has one calendar there. Assignments on any other become a fixed duration."""
         for part in task.assignments:
             calendar = self._resource_calendars.setdefault(part.resource, part.calendar)
-            is_split = self._is_native and (
-                part.duration > task.duration_left or (part.delay and task.actual_start)
-            )
-            if is_split or part.resource not in task.uses or calendar != part.calendar or task.calendar:
+            is_own = task.calendar is None or (self._is_native and part.calendar == task.calendar)
+            if part.resource not in task.uses or calendar != part.calendar or not is_own or task.elapsed:
                 self._remarks.add("Tasks timed by their resources or split get a fixed duration", task.id)
                 return ()
         scaled = []
@@ -185,15 +195,20 @@ class _Export:
             opens = axis.of_task(task).next_start(axis.instant_of(task.not_before))
             given.append(Constraint("start_on_or_after", moment(opens)))
         limits = [task.not_after]
-        if task.id not in self._linked and task.id not in self._summaries:
-            limits += [source.deadline, None if self._is_native else source.target_finish]
+        if task.id not in self._followed and task.id not in self._summaries:
+            limits += [
+                source.deadline,
+                None if source.rules.schedule_from == "finish" else source.target_finish,
+            ]
         given += [
             Constraint("target_finish", moment(axis.instant_of(at, True))) for at in limits if at is not None
         ]
         is_manual = task.id in self._dates and any(item.type.startswith("manual") for item in given)
         manual = list(self._manual(task)) if is_manual else []
-        slot = manual or [item for item in given if item.type in CONSTRAINTS.values()][:1]
-        return self._with_deadline(task, slot, given)
+        # A limit on the late dates can become the deadline, so the one constraint is any other.
+        usable = [item for item in given if item.type in CONSTRAINTS.values()]
+        slot = sorted(usable, key=lambda item: item.type.endswith("before"))[:1]
+        return self._with_deadline(task, manual or slot, given)
 
     def _timed(self, task: Task, constraint: Constraint) -> datetime | None:
         if constraint.at is None:
@@ -207,30 +222,33 @@ class _Export:
         self, task: Task, kept: list[Constraint], given: list[Constraint]
     ) -> tuple[Constraint, ...]:
         rest = [item for item in given if item not in kept]
-        if any(item.type in ("start_on", "start_on_or_before") for item in rest):
-            self._remarks.add("A task has one constraint there, so limits on late starts are lost", task.id)
         limits = [item.at for item in rest if item.type in _FINISH_LIMITS and item.at is not None]
+        for item in rest:
+            if item.type != "target_finish" and not item.type.startswith("manual"):
+                self._remarks.add(
+                    "A task has one constraint there, so a second is a deadline or a hold", task.id
+                )
+            if item.type in ("start_on", "start_on_or_before") and item.at and task.actual_start is None:
+                time = self._calendars.of_task(task)
+                limits.append(moment(time.add(instant(item.at), minutes(task.duration_left, time.day))))
         return (*kept, Constraint("target_finish", min(limits))) if limits else tuple(kept)
 
     def _manual(self, task: Task) -> tuple[Constraint, ...]:
         start, finish = map(moment, self._dates[task.id])
         return Constraint("manual_start", start), Constraint("manual_finish", finish)
 
-    def _links(self) -> Iterator[Link]:
+    def _links(self, tasks: dict[str, Task]) -> Iterator[Link]:
         """The links that apply, and of several between two tasks the tightest: there can be only one."""
-        chosen = {(item.task, item.group, item.uses) for item in self._schedule.alternatives or ()}
         tightest: dict[tuple[str, str], tuple[int, Link]] = {}
-        for link in self._source.links:
-            ends = [self._tasks.get(name) for name in (link.predecessor, link.successor)]
-            if not (ends[0] and ends[1]) or any(end and end.kind in SPANNING_KINDS for end in ends):
+        for link in links_in_force(self._source, self._schedule):
+            before, after = (self._tasks.get(name) for name in (link.predecessor, link.successor))
+            if not (before and after) or before.kind in SPANNING_KINDS or after.kind in SPANNING_KINDS:
                 continue
-            if not (ends[0].active or self._is_native):  # Microsoft Project would follow it past the task.
+            if not (before.active or self._is_native):  # Microsoft Project would follow it past the task.
                 self._remarks.add("Links from inactive tasks are left out", link.predecessor)
                 continue
-            spare, restated_link = self._link(link, ends[0], ends[1])
-            if link.any is not None and (
-                spare < 0 or (chosen and (link.successor, link.any, link.predecessor) not in chosen)
-            ):
+            spare, restated_link = self._link(link, before, after, tasks[after.id].calendar)
+            if link.any is not None and spare < 0:
                 continue
             pair = link.predecessor, link.successor
             if pair in tightest:
@@ -239,25 +257,30 @@ class _Export:
                 tightest[pair] = spare, restated_link
         return (link for _, link in tightest.values())
 
-    def _link(self, link: Link, before: Task, after: Task) -> tuple[int, Link]:
+    def _link(self, link: Link, before: Task, after: Task, calendar: str | None) -> tuple[int, Link]:
         """The time that a link has to spare, and the link with its lag on the successor's calendar."""
-        time, theirs = self._calendars.of_lag(link, before, after), self._calendars.named(after.calendar)
+        time, theirs = self._calendars.of_lag(link, before, after), self._calendars.named(calendar)
         elapsed = time is self._calendars.elapsed
         lag, spare = minutes(link.lag, time.day), 0
         if before.id in self._dates and after.id in self._dates:
-            at = self._dates[before.id][link.type[0] == "F"]
+            at, actual = (
+                self._dates[before.id][link.type[0] == "F"],
+                self._dates[after.id][link.type[1] == "F"],
+            )
+            if link.type[0] == "S" and before.actual_start:
+                at = instant(before.actual_start)
             bound = time.add(at, lag)
-            spare = theirs.between(bound, self._dates[after.id][link.type[1] == "F"])
+            spare = theirs.between(bound, actual)
             if not elapsed and not time.same_as(theirs) and lag:
                 self._remarks.add("Lags are restated on the successor's calendar", after.id)
-                lag = theirs.between(at, bound)
+                lag = lag_on(theirs, at, bound, actual)
         lag_days = days(lag, DAY if elapsed else self._day)
         return spare, Link(
             link.predecessor, link.successor, link.type, lag_days, elapsed=elapsed and bool(lag)
         )
 
-    def _pinned(self, draft: Project) -> Iterator[Task]:
-        """The tasks, with a constraint on each that Microsoft Project's rules would put elsewhere."""
+    def _held(self, draft: Project) -> Iterator[Task]:
+        """The tasks, with a hold on each that Microsoft Project's rules would put elsewhere."""
         network = Activities(draft)
         for name in network.nodes.keys() & self._dates.keys():
             network.nodes[name].early_start, network.nodes[name].early_finish = self._dates[name]
@@ -266,39 +289,81 @@ class _Export:
                 visit_early(network, summary)
         for task in draft.tasks:
             node = network.nodes.get(task.id)
-            if node is None or node.under or node.started or node.as_late or task.id not in self._dates:
-                yield task
-                continue
-            ours, our_finish = self._dates[task.id]
-            theirs, their_finish = visit_early(network, node)
-            node.early_start, node.early_finish = self._dates[task.id]
-            kept: list[Constraint] = []
-            if node.time.between(ours, theirs) > 0 or (node.overrides_links and ours != theirs):
-                self._remarks.add("Tasks that start before their links allow become manual", task.id)
-                kept = list(self._manual(task))
-            elif node.work and not node.parts and max(their_finish, node.forward_from(ours)[1]) < our_finish:
-                self._remarks.add("To keep their dates, tasks get 'finish no earlier than'", task.id)
-                kept = [Constraint("finish_on_or_after", moment(our_finish))]
-            elif theirs < ours:
-                self._remarks.add("To keep their dates, tasks get 'start no earlier than'", task.id)
-                kept = [Constraint("start_on_or_after", moment(ours))]
-            if kept:
-                task = replace(
-                    task, constraints=self._with_deadline(task, kept, [*task.constraints]), delay=0
-                )
+            if node and not (node.under or node.finished or node.as_late) and task.id in self._dates:
+                visit_early(network, node)
+                task = self._hold(task, network, node) if node.started is None else self._resumed(task, node)
+                node.early_start, node.early_finish = self._dates[task.id]
             yield task
 
-    def _losses(self) -> Iterator[str]:
-        source = self._source
-        lost = {
-            "ranges": any(task.range for task in source.tasks),
-            "crash data": any(task.crash for task in source.tasks),
-            "stocks": bool(source.stocks),
-            "maximum lags": any(link.max_lag is not None for link in source.links),
-            "unused options and alternatives": source.has_options or source.has_alternatives,
-        }
-        if names := [name for name, present in lost.items() if present]:
-            yield f"Microsoft Project has no place for {listing(names)}: they are left out."
+    def _hold(self, task: Task, network: Activities, node: Node) -> Task:
+        start, finish = self._dates[task.id]
+        is_early = node.time.between(start, node.early_start) > 0
+        if is_early or (
+            node.overrides_links and start != node.early_start and node.start_cap == node.finish_cap == NEVER
+        ):
+            return self._made_manual(task)
+        is_taken = task.delay or any(item.type != "target_finish" for item in task.constraints)
+        # A finish that P6 puts outside working time is kept, as work on other calendars may follow it.
+        ends_late = (
+            node.work and not node.parts and max(node.early_finish, node.forward_from(start)[1]) < finish
+        )
+        if ends_late and not is_taken:
+            hold = Constraint("finish_on_or_after", moment(finish))
+            return self._marked(task, "finish no earlier than", constraints=(hold, *task.constraints))
+        if node.early_start >= start:
+            return task
+        if not is_taken:
+            hold = Constraint("start_on_or_after", moment(start))
+            return self._marked(task, "start no earlier than", constraints=(hold, *task.constraints))
+        if node.overrides_links:
+            return self._made_manual(task)
+        node.delay = 0
+        return self._marked(task, "levelling delay", delay=days(start - visit_early(network, node)[0], DAY))
+
+    def _resumed(self, task: Task, node: Node) -> Task:
+        finish = self._dates[task.id][1]
+        if node.time.between(node.early_finish, finish) <= 0:
+            return task
+        return self._marked(task, "resume date", resume=moment(node.back_from(finish)[0]))
+
+    def _without_late_moves(self, plan: Project) -> Project:
+        """Work that is as late as possible has no other hold than to be manual."""
+        while late := {
+            task.id
+            for task in plan.tasks
+            if task.id in self._dates and task.id not in self._summaries and not task.actual_start
+            if {item.type for item in task.constraints} & {"as_late_as_possible", "manual_start"}
+            == {"as_late_as_possible"}
+        }:
+            dates = dates_of(rescheduled(plan, TOOL))
+            time = self._calendars.main
+            if not (
+                moved := {name for name in late if any(map(time.between, dates[name], self._dates[name]))}
+            ):
+                break
+            tasks = (self._made_manual(task) if task.id in moved else task for task in plan.tasks)
+            plan = replace(plan, tasks=tuple(tasks))
+        return plan
+
+    def _made_manual(self, task: Task) -> Task:
+        """Its own constraint stays in the file, and applies again once the task is scheduled automatically."""
+        kept = (item for item in task.constraints if not item.type.startswith("manual"))
+        return self._marked(task, "manual", constraints=(*kept, *self._manual(task)))
+
+    def _marked(self, task: Task, hold: str, **changes: Any) -> Task:
+        self._remarks.add(
+            f"To keep their dates, tasks get the hold '{hold}', named in the field '{HOLD_FIELD}'", task.id
+        )
+        return replace(task, codes={**task.codes, HOLD_FIELD: hold}, **changes)
+
+    def _losses(self, draft: Project) -> Iterator[str]:
+        yield from losses(self._source, TOOL)
+        target, finish = draft.target_finish, max(finish for _, finish in self._dates.values())
+        if target and draft.rules.schedule_from == "start" and instant(target) > finish:
+            yield (
+                f"The target finish is saved as a deadline. floatline measures float to it, but {TOOL} "
+                "measures it to the project's finish, which is sooner."
+            )
 
 
 def _with_content(tasks: list[Task], headings: list[Task]) -> list[Task]:

@@ -4,23 +4,24 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime
-from fractions import Fraction
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from floatline.formats.exporting import (
     Dates,
-    crash_cost,
     dates_of,
+    fitting,
+    lag_on,
     links_in_force,
     losses,
     refuse_loops,
+    shortened,
     spelled_out,
+    with_dated_limits,
 )
 from floatline.formats.vendor import Remarks, unique
 from floatline.model.calendar import DAY, Calendar, Workdays
 from floatline.model.dated import SPANNING_KINDS, Constraint, ConstraintType, Rules, TaskKind, WbsNode
-from floatline.model.project import CapacityChange, Link, Project, Resource, Task
+from floatline.model.project import Link, Project, Task
 from floatline.network.activities import Activities
 from floatline.network.nodes import Node
 from floatline.network.project_calendars import calendars_of, days, minutes
@@ -30,22 +31,20 @@ from floatline.timing.forward import visit_early
 from floatline.timing.passes import ordered, plan_dates
 
 _NEAREST: dict[str, ConstraintType] = {
-    "manual_start": "mandatory_start",
-    "manual_finish": "mandatory_finish",
+    "manual_start": "start_on_or_after",
     "target_finish": "finish_on_or_before",
 }
 _ROUNDS = 10
 
 
 class Export(NamedTuple):
-    """A project under P6's rules, and the ``holds`` that keep its unfinished tasks on their ``dates``.
+    """A project under P6's rules, and the ``holds`` that keep its unfinished tasks on their dates.
 
     A hold on the start of work in progress stands for a resume date.
     """
 
     project: Project
     holds: dict[str, Constraint]
-    dates: Dates
     notes: list[str]
 
 
@@ -60,7 +59,7 @@ def restated(project: Project, schedule: Schedule) -> Export:
     }
     notes = restating.remarks.notes()
     notes += losses(project, "P6", pinned_tasks=any(task.pinned for task in project.tasks))
-    return Export(plan, _holds(plan, dates), dates, notes)
+    return Export(plan, _holds(plan, dates), notes)
 
 
 def _holds(plan: Project, dates: Dates) -> dict[str, Constraint]:
@@ -144,7 +143,7 @@ class _Restating:
             links=tuple(self._links(tasks)),
             start=start,
             deadline=None,
-            resources=tuple(map(self._resource, source.resources)),
+            resources=tuple(with_dated_limits(resource, self._calendars) for resource in source.resources),
             stocks=(),
             choices=(),
             calendars=tuple(self._spelled_calendars(tasks)),
@@ -157,19 +156,14 @@ class _Restating:
 
     def _rules(self) -> Rules:
         rules = self._source.rules
-        if rules.convention == "msproject" and rules.out_of_sequence == "retained_logic":
-            # There, finished work passes on no delay, and an actual date counts whatever the status date.
-            rules = replace(rules, out_of_sequence="actual_dates") if self._needs_actual_dates else rules
-        return replace(rules, convention="p6", constraints_override_links=False, schedule_from="start")
-
-    @cached_property
-    def _needs_actual_dates(self) -> bool:
-        source, tasks = self._source, self._given
-        return any(
+        tasks, summaries = self._given, self._summaries
+        if (rules.convention, rules.out_of_sequence) == ("msproject", "retained_logic") and any(
             tasks[link.successor].actual_finish and not tasks[link.predecessor].actual_finish
-            for link in source.links
-            if link.predecessor not in self._summaries
-        )
+            for link in self._source.links
+            if link.predecessor not in summaries
+        ):
+            rules = replace(rules, out_of_sequence="actual_dates")  # Finished work passes on no delay there.
+        return replace(rules, convention="p6", constraints_override_links=False, schedule_from="start")
 
     def _start(self, tasks: dict[str, Task]) -> datetime:
         start = self._calendars.start
@@ -203,25 +197,13 @@ class _Restating:
         return moment(self.dates[first.id][0])
 
     def _target_finish(self) -> datetime | None:
-        source = self._source
-        limits = [
-            self._calendars.instant_of(at, True)
-            for at in (source.target_finish, source.deadline)
-            if at is not None
-        ]
-        if source.deadline is not None:
-            self.remarks.add(
-                "The deadline becomes the project's 'must finish by'", f"{moment(min(limits))}"[:16]
-            )
-        if not limits or (
-            self._is_native and isinstance(source.target_finish, datetime) and len(limits) == 1
-        ):
-            return moment(limits[0]) if limits else None
-        return moment(min(limits))
-
-    def _resource(self, resource: Resource) -> Resource:
-        steps = sorted((self._calendars.instant_of(step.at), step.capacity) for step in resource.changes)
-        return replace(resource, changes=tuple(CapacityChange(moment(at), limit) for at, limit in steps))
+        limits = [at for at in (self._source.target_finish, self._source.deadline) if at is not None]
+        if not limits:
+            return None
+        at = moment(min(self._calendars.instant_of(limit, True) for limit in limits))
+        if self._source.deadline is not None:
+            self.remarks.add("The deadline becomes the project's 'must finish by'", f"{at:%Y-%m-%d %H:%M}")
+        return at
 
     def _spelled_calendars(self, tasks: dict[str, Task]) -> Iterator[Calendar]:
         for calendar in self._source.calendars or (self._source.main_calendar,):
@@ -257,7 +239,7 @@ class _Restating:
     def _task(self, task: Task) -> Task:
         changes: dict[str, Any] = {}
         if saved := (self._schedule.shortened or {}).get(task.id):
-            task = self._shortened(task, saved)
+            task = shortened(task, saved, self._calendars.of_task(task), self.dates[task.id])
         if task.parent in self._summaries:
             changes["parent"] = self._heading_ids[task.parent]
         if task.elapsed:
@@ -265,7 +247,12 @@ class _Restating:
         if task.assignments and not (
             self._is_native and all(p.resource in task.uses for p in task.assignments)
         ):
-            changes |= self._without_assignments(task)
+            self.remarks.add("Tasks timed by their resources or split get a fixed duration", task.id)
+            changes |= self._fixed_duration(task)
+        elif task.duration and any(item.type == "manual_finish" for item in task.constraints):
+            changes |= self._fixed_duration(task)
+        if task.kind.endswith("milestone") and (task.duration or task.duration_left):
+            changes["kind"] = "task"
         if task.actual_start is not None:
             changes |= self._progress(task, changes)
         if task.expected_finish is not None:
@@ -282,31 +269,17 @@ class _Restating:
         same = all(getattr(task, name) == value for name, value in changes.items())
         return task if same else replace(task, **changes)
 
-    def _shortened(self, task: Task, saved: Any) -> Task:
-        time = self._calendars.of_task(task)
-        if not task.assignments and task.actual_start is None:
-            saved = max(0, task.duration_left - days(time.between(*self.dates[task.id]), time.day))
-        share = 1 - Fraction(min(saved, task.duration_left)) / (task.duration_left or 1)
-        return replace(
-            task,
-            duration=max(0, task.duration - saved),
-            remaining=task.remaining and task.remaining * share,
-            cost=task.cost + crash_cost(task, saved),
-            assignments=[replace(part, duration=part.duration * share) for part in task.assignments],
-        )
-
-    def _without_assignments(self, task: Task) -> dict[str, Any]:
-        """A fixed duration, on the resources' calendar if they share one."""
-        self.remarks.add("Tasks timed by their resources or split get a fixed duration", task.id)
+    def _fixed_duration(self, task: Task) -> dict[str, Any]:
+        """The work between a task's dates, on a calendar that allows them."""
         if task.actual_finish is not None:
             return {"assignments": ()}
         start, finish = self.dates[task.id]
-        candidates = [part.calendar for part in task.assignments] + [task.calendar, self._round_the_clock]
-        calendar = next(
-            name
-            for name in candidates
-            if self._time(name).next_start(start) == start or task.actual_start is not None
-            if self._time(name).previous_finish(finish) == finish
+        own_calendar = (
+            self._round_the_clock if task.elapsed else task.calendar or self._source.main_calendar.id
+        )
+        names = [own_calendar, *(part.calendar for part in task.assignments), self._round_the_clock]
+        calendar = fitting(
+            ((name, self._time(name)) for name in names), None if task.actual_start else start, finish
         )
         time, own = self._time(calendar), self._calendars.of_task(task)
         done = 0
@@ -370,18 +343,20 @@ class _Restating:
     def _constraints(self, task: Task, kind: TaskKind) -> Iterator[Constraint]:
         """Its own constraints, then its limits and those of the summaries above it."""
         overrides = self._source.rules.constraints_override_links
-        is_manual = any(item.type == "manual_start" for item in task.constraints)
         for item in task.constraints:
-            if item.at is None or (
-                self._is_native and isinstance(item.at, datetime) and "manual" not in item.type
-            ):
+            if item.type == "manual_finish":
+                continue
+            if item.type == "manual_start":
+                self.remarks.add("Manual tasks become 'start on or after'", task.id)
+            elif item.type == "as_late_as_possible":
+                yield from [item] if self._is_native or task.actual_start is None else []
+                continue
+            elif self._is_native and isinstance(item.at, datetime):
                 yield item
-            elif not (is_manual and item.type == "manual_finish"):
-                name: Any = _NEAREST.get(item.type, item.type)
-                name = f"mandatory_{name.removesuffix('_on')}" if overrides and name.endswith("_on") else name
-                yield self._constraint(task, kind, name, instant(item.at, "finish" in name))
-        if is_manual:
-            self.remarks.add("Manual tasks get a mandatory start", task.id)
+                continue
+            name: Any = _NEAREST.get(item.type, item.type)
+            name = f"mandatory_{name.removesuffix('_on')}" if overrides and name.endswith("_on") else name
+            yield self._constraint(task, kind, name, instant(item.at or date.min, "finish" in name))
         outer: Task | None = task
         while outer is not None:
             if outer.not_before is not None:
@@ -428,7 +403,7 @@ class _Restating:
             if link.predecessor in self._summaries:
                 tails = ends.last(link.predecessor)
                 if link.type[0] == "S":
-                    tails = [min(ends.first(link.predecessor), key=self.dates.__getitem__)]
+                    tails = sorted(ends.first(link.predecessor), key=self.dates.__getitem__)[:1]
             for summary in {link.predecessor, link.successor} & self._summaries:
                 self.remarks.add("Links of summary tasks go to the tasks under them", summary)
             for tail in tails:
@@ -451,7 +426,7 @@ class _Restating:
                 return None
             if lag and not time.same_as(theirs):
                 self.remarks.add("Lags are restated on the calendar that P6 uses for them", after.id)
-                count = theirs.between(at, time.add(at, count))
+                count = lag_on(theirs, at, time.add(at, count), self.dates[after.id][link.type[1] == "F"])
             lag = days(count, theirs.day)
         return Link(before.id, after.id, link.type, lag, origin=link.origin)
 

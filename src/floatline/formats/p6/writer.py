@@ -1,13 +1,12 @@
 """Writes a P6 export, as edits to the one that the project was read from, or else to an empty one."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
-from floatline.formats.exporting import dated, dates_of, rescheduled, warn
+from floatline.formats.exporting import dated, differences, rescheduled, warn
 from floatline.formats.p6.document import Document, Record
 from floatline.formats.p6.editor import Editor
-from floatline.formats.p6.export import Export, restated
+from floatline.formats.p6.export import restated
 from floatline.formats.p6.reader import read
 from floatline.formats.p6.schema import HEADER
 from floatline.formats.p6.tables import Tables
@@ -15,7 +14,6 @@ from floatline.formats.source import ReadOptions, Source
 from floatline.model.project import Project, Task
 from floatline.network.project_calendars import calendars_of, days, minutes
 from floatline.network.working_time import WorkingTime, instant, moment
-from floatline.results.base import listing
 from floatline.results.schedule import Schedule, ScheduledTask
 from floatline.runtime.garbage import collector_paused
 
@@ -26,7 +24,8 @@ _CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 cp1255 cp1256 cp1257 cp874 gbk
 @collector_paused()
 def dump(project: Project, schedule: Schedule | None = None) -> bytes:
     """A project on the dates of a schedule, or on its early dates. Losses are logged as warnings."""
-    export = restated(*dated(project, schedule, "P6", ".xer"))
+    given = dated(project, schedule, "P6", ".xer")
+    export = restated(*given)
     source = project._export
     if isinstance(source, Source) and source.name.lower().endswith(".xer"):
         original, encoding = read(source), source.options.encoding or Tables(source).code_page or "cp1252"
@@ -45,8 +44,11 @@ def dump(project: Project, schedule: Schedule | None = None) -> bytes:
     options = source.options if original else ReadOptions(encoding=encoding)
     written = read(Source(source.name, document.to_bytes(), options))
     result = rescheduled(replace(written, rules=replace(written.rules, critical="longest_path")), "P6")
-    _store(document, editor.project_row, written, result)
-    warn(_moved(document, export, editor, written, result))
+    records = document.grouped("TASK", "proj_id")[editor.project_row["proj_id"]]
+    _store(document, editor.project_row, records, written, result)
+    codes = {record: task.id for record, task in zip(records, written.tasks)}
+    ids = {name: codes[record] for name, record in editor.activities.items()}
+    warn(differences(given, (written, result), ids, "P6"))
     return document.to_bytes()
 
 
@@ -57,10 +59,11 @@ def _code_page(project: Project) -> str:
     return next((page for page in _CODE_PAGES if text.encode(page, "ignore").decode(page) == text), "utf-8")
 
 
-def _store(document: Document, project_row: Record, project: Project, schedule: Schedule) -> None:
+def _store(
+    document: Document, project_row: Record, records: list[Record], project: Project, schedule: Schedule
+) -> None:
     """Write the computed dates and floats. Those that depend on them change only if they do."""
     assigned, calendars = document.grouped("TASKRSRC", "task_id"), calendars_of(project)
-    records = document.grouped("TASK", "proj_id")[project_row["proj_id"]]
     changed = False
     for record, task, row in zip(records, project.tasks, schedule.tasks, strict=True):
         if task.actual_finish is None:
@@ -114,18 +117,3 @@ def _share(assignment: Record, time: WorkingTime, start: int, finish: int) -> tu
     if rate > 0 and 0 < (work := round(units * 60 / rate)) < time.between(start, finish) - 1:
         finish = time.add(start, work)
     return start, finish
-
-
-def _moved(
-    document: Document, export: Export, editor: Editor, written: Project, schedule: Schedule
-) -> Iterator[str]:
-    calendars, theirs = calendars_of(written), dates_of(schedule)
-    records = document.grouped("TASK", "proj_id")[editor.project_row["proj_id"]]
-    tasks = dict(zip(records, written.tasks))
-    names = [
-        name
-        for name, ours in export.dates.items()
-        if any(map(calendars.of_task(task := tasks[editor.activities[name]]).between, ours, theirs[task.id]))
-    ]
-    if names:
-        yield f"P6's rules cannot give these tasks the same dates, so they move: {listing(names)}."
