@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import pkgutil
 import sys
 from importlib import import_module
@@ -32,10 +33,25 @@ class _Commands(click.Group):
                 return super().invoke(ctx)
         except FloatlineError as error:
             raise Refusal(str(error)) from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:  # Files name their own faults, so this is most often a full standard output.
+            _discard_output()
+            raise Refusal(
+                f"{error.filename or 'cannot write the answer'}: {error.strerror or error}"
+            ) from None
         except KeyboardInterrupt:
             compiler.interrupted = True
             click.echo("Interrupted.", err=True)
             ctx.exit(130)
+
+
+def _discard_output() -> None:
+    """What cannot be flushed now would fail again at exit, and change the exit code."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

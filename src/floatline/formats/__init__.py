@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Literal, TypeAlias
 
-from floatline.formats.files import extension_among, write_atomically
+from floatline.formats.files import extension_among, write_atomically, writing
 from floatline.formats.source import ReadOptions, Source
 from floatline.model.coercion import to_date
 from floatline.model.errors import Fault, InputError
@@ -170,7 +170,8 @@ def write(project: Project, path: FilePath, *, schedule: Schedule | None = None)
     module = _module(WRITERS, path, "write")
     if schedule is not None and Path(path).suffix.lower() not in VENDOR_FILES:
         raise InputError(f"only {' and '.join(VENDOR_FILES)} files keep a schedule's dates", os.fspath(path))
-    write_atomically(path, module.dump(project) if schedule is None else module.dump(project, schedule))
+    with writing(path):
+        write_atomically(path, module.dump(project) if schedule is None else module.dump(project, schedule))
 
 
 def _holds_several(path: FilePath, project: Project) -> bool:

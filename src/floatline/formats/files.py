@@ -2,7 +2,8 @@
 
 import os
 import stat
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from floatline.model.errors import InputError
@@ -28,13 +29,23 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     return data
 
 
+@contextmanager
+def writing(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Turn a failure of the system, while a file is made or saved, into an ``InputError`` that names it."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write the file: {error.strerror or error}", os.fspath(path)) from None
+
+
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
     """Replace a file in one step, so that a failure leaves the old one as it was."""
+    check_writable(path)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
-    try:
-        if target.exists() and not target.is_file():  # A pipe or a device must not be replaced.
-            target.write_bytes(data)
+    draft = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.tmp")
+    with writing(path):
+        if os.path.exists(path) and not os.path.isfile(path):  # A pipe or a device must not be replaced.
+            Path(path).write_bytes(data)
             return
         try:
             with open(draft, "xb") as file:
@@ -46,8 +57,6 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write the file: {error.strerror}", os.fspath(path)) from None
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
@@ -57,7 +66,9 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         cause = "it is a folder"
     elif not os.path.isdir(target.parent):
         cause = "its folder does not exist"
-    elif not os.access(target.parent, os.W_OK) and not os.path.exists(target):
+    elif os.path.isfile(target) and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+        cause = "it is read-only"  # The mode counts too, as an administrator may write to anything.
+    elif not os.access(target.parent, os.W_OK) and (os.path.isfile(target) or not os.path.exists(path)):
         cause = "its folder is read-only"
     else:
         return

@@ -4,11 +4,11 @@ import json
 import os
 
 from floatline.formats import VENDOR_FILES, write
-from floatline.formats.files import extension_among, write_atomically
+from floatline.formats.files import extension_among, write_atomically, writing
 from floatline.model.project import Project
 from floatline.results.base import Result
 from floatline.results.schedule import Schedule
-from floatline.results.table import Table
+from floatline.results.table import Table, show_cell
 
 
 def result_extensions(kind: object) -> tuple[str, ...]:
@@ -23,12 +23,19 @@ def write_result(project: Project, result: Result, path: str | os.PathLike[str])
     if extension in VENDOR_FILES and isinstance(result, Schedule):
         write(project, path, schedule=result)
         return
-    if extension == ".json":
-        data = f"{json.dumps(result.to_dict())}\n".encode()
-    else:
-        from floatline.formats.tables.output import csv_bytes, xlsx_bytes
+    with writing(path):
+        write_atomically(path, _content(project, result, extension))
 
-        tables = result.tables()
-        answer = Table("Answer", ["Answer"], [[line] for line in (*result.summary(), *result.notes)])
-        data = csv_bytes(tables or [answer]) if extension == ".csv" else xlsx_bytes([*tables, answer])
-    write_atomically(path, data)
+
+def _content(project: Project, result: Result, extension: str) -> bytes:
+    if extension == ".json":
+        return f"{json.dumps(result.to_dict())}\n".encode()
+    from floatline.formats.tables.output import csv_bytes, xlsx_bytes
+    from floatline.formats.tables.schedule_sheet import with_context
+
+    tables, lines = result.tables(), [*result.summary(), *result.notes]
+    if extension == ".xlsx" and isinstance(result, Schedule) and tables:
+        tables[0] = with_context(project, tables[0])
+        lines += [f"The data date is {show_cell(project.data_date)}."] if project.data_date else []
+    answer = Table("Answer", ["Answer"], [[line] for line in lines])
+    return csv_bytes(tables or [answer]) if extension == ".csv" else xlsx_bytes([*tables, answer])

@@ -7,7 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from floatline.formats import write
-from floatline.formats.files import write_atomically
+from floatline.formats.files import write_atomically, writing
 from floatline.generator.measures import Measures, first_variant, measure
 from floatline.generator.parameters import Parameters
 from floatline.generator.project import generate
@@ -73,7 +73,10 @@ class Statistics(Result):
         """Write the table as a workbook if the name ends in ``.xlsx``, or else as CSV."""
         from floatline.formats.tables.output import csv_bytes, xlsx_bytes
 
-        write_atomically(path, (xlsx_bytes if path.lower().endswith(".xlsx") else csv_bytes)(self.tables()))
+        with writing(path):
+            write_atomically(
+                path, (xlsx_bytes if path.lower().endswith(".xlsx") else csv_bytes)(self.tables())
+            )
 
 
 def generate_files(asked: Parameters, out: str | None, count: int, overwrite: bool) -> Statistics:

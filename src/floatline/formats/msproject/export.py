@@ -346,7 +346,7 @@ class _Export:
         return plan
 
     def _made_manual(self, task: Task) -> Task:
-        """Its own constraint stays in the file, and applies again once the task is scheduled automatically."""
+        """Its own constraint stays in the file, for when it is scheduled automatically again."""
         kept = (item for item in task.constraints if not item.type.startswith("manual"))
         return self._marked(task, "manual", constraints=(*kept, *self._manual(task)))
 

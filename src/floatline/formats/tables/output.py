@@ -1,10 +1,14 @@
 """Writes tables as CSV or as a workbook."""
 
 import csv
+import errno
 import io
 import math
+import os
 import re
+import zipfile
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 from fractions import Fraction
 from typing import Any
@@ -47,27 +51,54 @@ def _text(cell: Cell) -> str:
 def xlsx_bytes(tables: Sequence[Table], protect: Callable[[str], str] = str) -> bytes:
     """A sheet for each table, with a frozen header, real dates, and all text stored as text."""
     from openpyxl import Workbook
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
 
     for table in tables:
         _check_size(table)
-    book = Workbook(write_only=True)
-    for table in tables:
-        sheet = book.create_sheet(re.sub(r"[][\\/*?:'\x00-\x1f]", " ", table.title)[:28].strip() or "Table")
-        sheet.freeze_panes = "A2"
-        for number, title in enumerate(table.columns):
-            width = max([len(title), *(len(_text(row[number])) for row in table.rows[:200])])
-            sheet.column_dimensions[get_column_letter(number + 1)].width = min(width + 3, 60)
-        header = [_text_cell(sheet, protect(title)) for title in table.columns]
-        for cell in header:
-            cell.font = Font(bold=True)
-        sheet.append(header)
-        for row in table.rows:
-            sheet.append([_sheet_cell(sheet, protect(c) if isinstance(c, str) else c) for c in row])
-    out = io.BytesIO()
-    book.save(out)
+    book, out = Workbook(write_only=True), io.BytesIO()
+    try:
+        for table in tables:
+            _add_sheet(book, table, protect)
+        book.save(out)
+    except Exception as error:
+        _abandon(book)
+        # Where openpyxl writes through lxml, a full disk comes as that library's error, such as IO_ENOSPC.
+        if type(error).__name__ == "SerialisationError":
+            number = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)
+            raise OSError(number, os.strerror(number)) from None
+        raise
+    with zipfile.ZipFile(out) as archive:  # lxml does not report a failure to write a file's last block.
+        sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/sheet"))
+        if not all(archive.read(name).endswith(b"</worksheet>") for name in sheets):
+            raise OSError(errno.ENOSPC, "there is no room for its sheets in the folder for temporary files")
     return out.getvalue()
+
+
+def _add_sheet(book: Any, table: Table, protect: Callable[[str], str]) -> None:
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    sheet = book.create_sheet(re.sub(r"[][\\/*?:'\x00-\x1f]", " ", table.title)[:28].strip() or "Table")
+    sheet.freeze_panes = "A2"
+    for number, title in enumerate(table.columns):
+        width = max([len(title), *(len(_text(row[number])) for row in table.rows[:200])])
+        sheet.column_dimensions[get_column_letter(number + 1)].width = min(width + 3, 60)
+    header = [_text_cell(sheet, protect(title)) for title in table.columns]
+    for cell in header:
+        cell.font = Font(bold=True)
+    sheet.append(header)
+    for row in table.rows:
+        sheet.append([_sheet_cell(sheet, protect(c) if isinstance(c, str) else c) for c in row])
+    sheet.close()
+
+
+def _abandon(book: Any) -> None:
+    """openpyxl keeps each sheet in a temporary file. One left open would fail again, aloud, at exit."""
+    for sheet in book.worksheets:
+        for stream in (sheet._rows, sheet._writer):
+            with suppress(Exception):
+                stream.close()
+        with suppress(Exception):
+            sheet._writer.cleanup()
 
 
 def _check_size(table: Table) -> None:
