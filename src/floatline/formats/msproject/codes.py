@@ -5,10 +5,13 @@ from floatline.formats.vendor import code_path, unique
 
 # The alias of the field in which floatline saves its own ids.
 ID_ALIAS = "Task id"
+# The date field of the project's summary row in which floatline saves a target finish.
+TARGET_ALIAS, TARGET_FIELD = "floatline target finish", "188743945"
 # Microsoft Project's numbers for a task's fields, whose names depend on its language.
 _TEXTS = (*range(51, 67, 3), *range(67, 71), *range(317, 337))
+TEXT_FIELDS = tuple(str(188743680 + field) for field in _TEXTS)
 _FIELDS = {
-    **{str(188743680 + field): f"Text{k}" for k, field in enumerate(_TEXTS, 1)},
+    **{field: f"Text{k}" for k, field in enumerate(TEXT_FIELDS, 1)},
     **{str(188743680 + field): f"Outline Code{k}" for k, field in enumerate(range(416, 436, 2), 1)},
 }
 _TEXT_TYPE = "7"

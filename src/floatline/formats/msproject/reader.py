@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from floatline.formats.msproject.calendars import CalendarList
-from floatline.formats.msproject.codes import CodeList
+from floatline.formats.msproject.codes import TARGET_ALIAS, CodeList
 from floatline.formats.msproject.document import CONSTRAINTS, LINK_TYPES, READ_ELEMENTS, Record, task_id
 from floatline.formats.msproject.inactive import bridges
 from floatline.formats.msproject.resources import Remaining, ResourceList
@@ -82,7 +82,7 @@ class _Reader:
             name=root["Title"] or root["Name"],
             start=self._start,
             data_date=root.date("StatusDate"),
-            target_finish=root.date("FinishDate") if rules.schedule_from == "finish" else None,
+            target_finish=root.date("FinishDate") if rules.schedule_from == "finish" else self._target(),
             calendar=self._calendars.main,
             calendars=tuple(self._calendars.used.values()),
             resources=tuple(self._resources.used.values()),
@@ -101,6 +101,16 @@ class _Reader:
                 yield record
                 continue
             self._no_tasks.add(record["UID"])
+
+    def _target(self) -> datetime | None:
+        """The target finish that floatline saved, which Microsoft Project has no setting for."""
+        fields = self._root.records("ExtendedAttributes", "ExtendedAttribute")
+        keys = {field["FieldID"] for field in fields if field["Alias"] == TARGET_ALIAS}
+        rows = filter(is_project_summary, self._root.records("Tasks", "Task")) if keys else ()
+        values = (
+            item for row in rows for item in row.records("ExtendedAttribute") if item["FieldID"] in keys
+        )
+        return next((item.date("Value") for item in values), None)
 
     def _project_start(self) -> datetime:
         start = self._root.date("StartDate") or self._root.date("FinishDate")
