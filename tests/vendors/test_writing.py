@@ -1,5 +1,6 @@
 """Microsoft Project XML that floatline writes gives the same dates by Microsoft Project's rules."""
 
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -75,3 +76,60 @@ def test_a_finish_that_p6_holds_over_a_weekend_stays_there(save, tmp_path):
     back = floatline.schedule(floatline.read(tmp_path / "plan.xml"))
     assert dates(back, back.tasks[-1].id)[:2] == dates(floatline.schedule(project), "A2")[:2]
     assert back.tasks[-1].finish_date.day == 8
+
+
+def round_trip(project, folder):
+    floatline.write(project, folder / "copy.xml")
+    return floatline.read(folder / "copy.xml")
+
+
+@pytest.mark.parametrize("name", ["split-evening.xml", "target-finish.json"])
+def test_dates_and_floats_come_back(name, cases, tmp_path):
+    project = floatline.read(cases / "vendors" / name)
+    before, after = (floatline.schedule(item).tasks[0] for item in (project, round_trip(project, tmp_path)))
+    assert replace(before, id="", name="") == replace(after, id="", name="")
+
+
+def test_baselines_codes_priorities_and_availability_come_back(save, tmp_path):
+    baseline = {"start": "2027-03-01T08:00", "finish": "2027-03-03T17:00", "duration": 3, "cost": 10.5}
+    steps = [{"at": "2027-03-08T00:00", "capacity": 0}, {"at": "2027-03-15T12:00", "capacity": 3}]
+    tasks = [
+        {
+            "id": "1",
+            "duration": 2,
+            "uses": {"crew": 1},
+            "baseline": baseline,
+            "codes": {"Area": "North"},
+            "priority": 700,
+        },
+        {"id": "2", "duration": 1, "pinned": True},
+    ]
+    project = floatline.read(
+        save(
+            {
+                "start": "2027-03-01",
+                "tasks": tasks,
+                "resources": [{"id": "crew", "capacity": 1, "changes": steps}],
+            }
+        )
+    )
+    back = round_trip(project, tmp_path)
+    assert (back.tasks[0].baseline, back.tasks[0].codes) == (project.tasks[0].baseline, {"Area": "North"})
+    assert (back.tasks[0].priority, back.tasks[1].pinned) == (700, True)
+    assert (back.resources[0].capacity, back.resources[0].changes) == (1, project.resources[0].changes)
+
+
+def test_a_float_that_the_format_cannot_keep_is_noted(save, tmp_path, caplog):
+    work = [activity(1, 8), activity(2, 40)]
+    round_trip(floatline.read(save(xer(work, [relation(1, 2, "SS")]), "a.xer")), tmp_path)
+    assert "float differs" not in caplog.text
+    work = [
+        activity(1, 8, clndr_id=2),
+        activity(2, 0, task_type="TT_FinMile"),
+        activity(3, 40),
+        activity(4, 8),
+    ]
+    round_trip(
+        floatline.read(save(xer(work, [relation(1, 2), relation(2, 4), relation(3, 4)]), "b.xer")), tmp_path
+    )
+    assert "total float differs for 1 of the 4 unfinished tasks: A1." in caplog.text

@@ -239,7 +239,7 @@ class _Export:
 
     def _links(self, tasks: dict[str, Task]) -> Iterator[Link]:
         """The links that apply, and of several between two tasks the tightest: there can be only one."""
-        tightest: dict[tuple[str, str], tuple[int, Link]] = {}
+        tightest: dict[tuple[str, str], tuple[tuple[bool, int], Link]] = {}
         for link in links_in_force(self._source, self._schedule):
             before, after = (self._tasks.get(name) for name in (link.predecessor, link.successor))
             if not (before and after) or before.kind in SPANNING_KINDS or after.kind in SPANNING_KINDS:
@@ -253,8 +253,9 @@ class _Export:
             pair = link.predecessor, link.successor
             if pair in tightest:
                 self._remarks.add("Of several links between two tasks, the tightest is kept", link.successor)
-            if pair not in tightest or spare < tightest[pair][0]:
-                tightest[pair] = spare, restated_link
+            is_spent = link.type[0] == "S" and bool(before.actual_start or after.actual_start)
+            if pair not in tightest or (is_spent, spare) < tightest[pair][0]:
+                tightest[pair] = (is_spent, spare), restated_link
         return (link for _, link in tightest.values())
 
     def _link(self, link: Link, before: Task, after: Task, calendar: str | None) -> tuple[int, Link]:
@@ -352,7 +353,7 @@ class _Export:
 
     def _marked(self, task: Task, hold: str, **changes: Any) -> Task:
         self._remarks.add(
-            f"To keep their dates, tasks get the hold '{hold}', named in the field '{HOLD_FIELD}'", task.id
+            f"To keep their dates, tasks are marked in the field '{HOLD_FIELD}' and get '{hold}'", task.id
         )
         return replace(task, codes={**task.codes, HOLD_FIELD: hold}, **changes)
 

@@ -256,6 +256,8 @@ class Editor:
                     f"P6 may cut ids at {_LONGEST_CODE} letters and names at {_LONGEST_NAME}", task.id
                 )
         record, cells = self.activities[task.id], self._activity_cells(self._times, task)
+        if old and old.kind == task.kind and task.actual_finish:
+            del cells["task_type"]  # Finished work has no assignments left to show it resource-dependent.
         self._change(record, before, cells | {"clndr_id": self._calendar_key(task)})
         if task.resume != (old and old.resume):
             self._resume(record, task, task.resume)
@@ -358,7 +360,8 @@ class Editor:
                 self._remarks.add("Tasks that come sooner than P6's rules allow get a mandatory date", name)
         for name in held:
             self._remarks.add(
-                f"To keep their dates, tasks get a hold, named in the user field '{HOLD_FIELD}'", name
+                f"To keep their dates, tasks get a hold, named in the user field '{HOLD_FIELD}'",
+                name,
             )
 
     def _release(self, record: Record, mark: str) -> None:
