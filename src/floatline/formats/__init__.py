@@ -52,6 +52,8 @@ READERS = {
     ".rcp": "patterson",
     **dict.fromkeys(_MPXJ.split(), "mpxj_files"),
 }
+# MPXJ finds a project inside these. Most hold none, so a batch does not look in them.
+_CONTAINERS = dict.fromkeys((".zip", ".db", ".sqlite", ".mdb"), "mpxj_files")
 WRITERS = {
     ".json": "native",
     ".csv": "tables.delimited",
@@ -97,7 +99,7 @@ def read(
         project, encoding, first, week, _pairs(columns), more, decimal, dates, holidays, now
     )
     with _naming(path):
-        result: Project = _module(READERS, path, "read").read(Source.open(path, options))
+        result: Project = _module(READERS | _CONTAINERS, path, "read").read(Source.open(path, options))
         if start is not None or week is not None or holidays:
             from floatline.timing.workweek import with_calendar
 
@@ -116,6 +118,11 @@ def read(
         with _naming(name):
             module, source = _module(_TABLES, name, "take extras from"), Source.open(name, options)
             result = extend(result, source, *module.sheets_of(source))
+    if any(calendar.holidays for calendar in result.calendars):
+        from floatline.timing.workweek import holiday_notes
+
+        if notes := tuple(holiday_notes(result)):
+            result = replace(result, notes=(*result.notes, *notes))
     if now is None and not any(task.actual_start for task in result.tasks):
         return result
     with _naming(path):

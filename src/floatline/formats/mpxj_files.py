@@ -20,6 +20,7 @@ from floatline.model.project import Project
 
 _EXTRA = "pip install 'floatline[mpp]'"
 _JAVA = "Java 11 or later (such as Debian's default-jre-headless, or conda-forge's openjdk)"
+_MICROSOFT = (".mpp", ".mpt", ".mpx", ".mpd")
 _MOST_SECONDS = 600
 
 
@@ -44,7 +45,12 @@ def read(source: Source) -> Project:
         raise InputError(f"MPXJ did not finish reading the file in {_MOST_SECONDS} seconds") from None
     except OSError as error:
         raise InputError(f"cannot convert the file: {error.strerror}") from None
-    return read_xml(Source(source.name, data, replace(source.options, encoding=None)), options)
+    project = read_xml(Source(source.name, data, replace(source.options, encoding=None)), options)
+    if extension in _MICROSOFT:
+        return project
+    vendor = "P6" if project.rules.convention == "p6" else "Microsoft Project"
+    note = f"The file is scheduled by {vendor}'s rules. 'check' lists the dates that differ from its own."
+    return replace(project, notes=(note, *project.notes))
 
 
 def _cause(status: int, extension: str, detail: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from functools import lru_cache
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from floatline.model.coercion import Coerced, to_date
 from floatline.model.numbers import Number
@@ -13,6 +13,7 @@ from floatline.model.numbers import Number
 DAY = 24 * 60
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 OFFICE_HOURS = ("08:00-12:00", "13:00-17:00")
+HOLIDAY_YEARS = 60
 MAX_EXCEPTION_DAYS = 200_000
 
 # Minutes after midnight, from and to, in order and apart.
@@ -125,12 +126,18 @@ def week_spans(calendar: Calendar) -> list[Spans]:
 def special_spans(calendar: Calendar, start: date) -> dict[int, Spans]:
     """The shifts that begin on each holiday or exception, by the day's ordinal.
 
-    Public holidays are taken from five years before ``start`` to sixty after.
+    Public holidays are taken from five years before ``start`` to sixty after. A weekend day that is
+    officially worked in exchange for one has the shifts of the week's usual day.
     """
-    years = range(max(1, start.year - 5), min(start.year + 61, 9999))
+    years = range(max(1, start.year - 5), min(start.year + HOLIDAY_YEARS + 1, 9999))
+    entries = [holiday_dates(entry, years) for entry in calendar.holidays]
+    week = week_spans(calendar)
     days: dict[int, Spans] = {
-        day.toordinal(): () for entry in calendar.holidays for day in holiday_dates(entry, years)
+        day.toordinal(): week[day.weekday()] or max(filter(None, week), key=week.count, default=())
+        for entry in entries
+        for day in entry.worked
     }
+    days |= {day.toordinal(): () for entry in entries for day in entry.off}
     for special in calendar.exceptions:
         spans, chosen = shift_spans(special.shifts), weekdays(special.days)
         for number in range(special.first.toordinal(), (special.last or special.first).toordinal() + 1):
@@ -147,11 +154,18 @@ def day_minutes(calendar: Calendar) -> int:
     return max(lengths, key=lambda length: (lengths.count(length), length), default=8 * 60)
 
 
+class Holidays(NamedTuple):
+    """Days off, and the make-up days that are worked in exchange for some of them."""
+
+    off: tuple[date, ...]
+    worked: tuple[date, ...] = ()
+
+
 @lru_cache(maxsize=64)
-def holiday_dates(entry: str, years: range) -> tuple[date, ...]:
+def holiday_dates(entry: str, years: range) -> Holidays:
     """The one date that an entry gives, or a country's public holidays in those years."""
     if entry[:1].isdigit():
-        return (to_date(entry),)
+        return Holidays((to_date(entry),))
     import warnings
 
     import holidays
@@ -164,7 +178,8 @@ def holiday_dates(entry: str, years: range) -> tuple[date, ...]:
     if region and region.upper() not in regions:
         raise ValueError(f"{country} has no region {region[:40]!r}, only: {', '.join(regions) or 'none'}")
     with warnings.catch_warnings(action="ignore"):  # Lunar holidays are not known for every year asked.
-        return tuple(holidays.country_holidays(country.upper(), regions.get(region.upper()), years))
+        found = holidays.country_holidays(country.upper(), regions.get(region.upper()), years)
+    return Holidays(tuple(found), tuple(sorted(day for day in found.weekend_workdays if day.year in years)))
 
 
 def calendar_causes(calendar: Calendar) -> Iterator[str]:

@@ -1,15 +1,26 @@
 """Gives a plain project a start date, a working week and holidays."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 
-from floatline.model.calendar import OFFICE_HOURS, Workdays, holiday_dates, shift_spans, weekdays
+from floatline.model.calendar import (
+    HOLIDAY_YEARS,
+    OFFICE_HOURS,
+    Workdays,
+    holiday_dates,
+    shift_spans,
+    week_spans,
+    weekdays,
+)
 from floatline.model.coercion import to_date
 from floatline.model.errors import Fault, InputError
 from floatline.model.project import Project
 
+_CERTAIN_YEARS = range(2021, 2026)
+_HOLIDAY_ALLOWANCE = 1.15
 _DAY_COUNTS = {"4": "mon-thu", "5": "mon-fri", "6": "mon-sat", "7": "mon-sun"}
 
 
@@ -47,6 +58,48 @@ def with_calendar(
     new = replace(old, week=workdays or old.week, holidays=old.holidays + days_off)
     calendars = tuple(new if calendar is old else calendar for calendar in project.calendars)
     return replace(project, start=first, calendars=calendars or (new,))
+
+
+def holiday_notes(project: Project) -> Iterator[str]:
+    """A sentence for each country whose days off are not known for all the time that the work may take."""
+    countries = [entry for item in project.calendars for entry in item.holidays if not entry[:1].isdigit()]
+    if not countries or project.start is None:
+        return
+    first, last = project.start.year, _latest_year(project, project.start)
+    for country in dict.fromkeys(countries):
+        found = holiday_dates(
+            country, range(min(first, _CERTAIN_YEARS[0]), max(first, _CERTAIN_YEARS[-1]) + HOLIDAY_YEARS + 3)
+        )
+        counts = Counter(day.year for day in found.off)
+        # Past the end of the package's lunar tables, only a country's fixed holidays are left.
+        fewest = 0.75 * min(counts[year] for year in _CERTAIN_YEARS)
+        complete = [year for year in sorted(counts) if counts[year] >= fewest]
+        known = min(complete[-1] if complete else first - 1, first + HOLIDAY_YEARS)
+        announced = max((day.year for day in found.worked), default=last)
+        if known < last:
+            yield (
+                f"The public holidays of {country} are known only up to {known}. "
+                "Add any later ones as dates, or they count as working days."
+            )
+        elif not counts[first]:
+            yield f"The public holidays of {country} are not known for {first}. Add them as dates."
+        elif _CERTAIN_YEARS[-1] <= announced < last:
+            yield f"The make-up working days of {country} are known only up to {announced}."
+
+
+def _latest_year(project: Project, start: date) -> int:
+    """The year of the finish if, from the last date that the project names, one task ran at a time."""
+    named = [start, project.data_date]
+    for task in project.tasks:
+        named += [task.not_before if isinstance(task.not_before, date) else None, task.resume]
+        named += [constraint.at for constraint in task.constraints]
+    work = sum(task.duration_left for task in project.tasks) + sum(max(0, link.lag) for link in project.links)
+    work += max(
+        (task.not_before for task in project.tasks if not isinstance(task.not_before, date | None)), default=0
+    )
+    days_a_week = sum(map(bool, week_spans(project.main_calendar))) or 1
+    end = max(day.toordinal() for day in named if day) + int(work * _HOLIDAY_ALLOWANCE * 7 / days_a_week)
+    return date.fromordinal(min(end, date.max.toordinal())).year
 
 
 def _workdays(text: str) -> Workdays:
