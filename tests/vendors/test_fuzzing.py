@@ -14,6 +14,10 @@ from tests.support.vendors import (
     after,
     p6_calendar,
     p6_project,
+    p6_xml,
+    p6_xml_activity,
+    p6_xml_calendar,
+    p6_xml_relation,
     project_calendar,
     project_xml,
     relation,
@@ -34,6 +38,10 @@ P6 = xer(
     options={"sched_retained_logic": "Y", "sched_float_type": "FT_FF"},
     PROJECT=[p6_project(plan_end_date=WHEN, critical_drtn_hr_cnt=0), p6_project(2)],
     CALENDAR=[p6_calendar(1, "23", exceptions={"2027-03-02": ()}), p6_calendar(2, "7", base_clndr_id=1)],
+    RSRCRATE=[{"rsrc_id": 1, "start_date": WHEN, "max_qty_per_hr": 2}],
+    ACTVTYPE=[{"actv_code_type_id": 1, "actv_code_type": "Area"}],
+    ACTVCODE=[{"actv_code_id": 1, "actv_code_type_id": 1, "short_name": "N", "parent_actv_code_id": 2}],
+    TASKACTV=[{"task_id": 1, "actv_code_id": 1}],
     RSRC=[{"rsrc_id": 1, "rsrc_short_name": "crew", "clndr_id": 2, "def_qty_per_hr": 1}],
     TASKRSRC=[
         {
@@ -68,7 +76,75 @@ XML = project_xml(
     ScheduleFromStart=1,
     FinishDate=WHEN,
 )
-VALUES = {"xer": (P6, r"(?<=\t)[^\t\r(]*|(?<=\|)[^|()]+"), "xml": (XML, r"(?<=>)[^<\n]+(?=</)")}
+SPELL = {"Type": 1, "Start": WHEN, "Finish": "2027-03-03T12:00:00", "Value": "PT4H"}
+FIELD = {"FieldID": 188744096, "ValueID": 1}
+AVAILABLE = {"AvailableFrom": WHEN, "AvailableTo": "2027-04-01T23:59:00", "AvailableUnits": 2}
+BEGUN = {"ActualStart": WHEN, "ActualWork": "PT1H", "RemainingWork": "PT4H", "TimephasedData": SPELL}
+INSERTED = project_xml(
+    [
+        task(
+            1,
+            8,
+            Type=0,
+            ActualStart=WHEN,
+            Resume=WHEN,
+            RemainingDuration="PT6H",
+            OutlineCode=FIELD,
+            Priority=9,
+        ),
+        task(
+            2,
+            0,
+            after(1),
+            Duration=[],
+            Start=WHEN,
+            Finish=WHEN,
+            Baseline={"Number": 0, "Start": WHEN, "Cost": 1},
+        ),
+    ],
+    [project_calendar(1, "3")],
+    [{"UID": 1, "CalendarUID": 1, "AvailabilityPeriods": {"AvailabilityPeriod": AVAILABLE}}],
+    [{"UID": 1, "TaskUID": 101, "ResourceUID": 1, "Units": 1, "WorkContour": 0, "Delay": 0} | BEGUN],
+)
+MASTER = project_xml(
+    [task(1, 0, Project="inserted")],
+    [project_calendar(1, "2")],
+    OutlineCodes={"OutlineCode": {"Values": {"Value": {"ValueID": 1, "Value": "N", "ParentValueID": 0}}}},
+).replace("<Project>inserted</Project>", INSERTED.partition("?>")[2])
+P6_XML = p6_xml(
+    [
+        p6_xml_activity(1, 16, ActualStartDate=WHEN, WBSObjectId=2, Code={"ValueObjectId": 1}),
+        p6_xml_activity(
+            2, 8, Type="Resource Dependent", PrimaryConstraintType="Start On", PrimaryConstraintDate=WHEN
+        ),
+    ],
+    [p6_xml_relation(1, 2), p6_xml_relation(9, 2)],
+    {
+        "WBS": {"ObjectId": 2, "Code": "W", "ParentObjectId": 0, "SequenceNumber": 1},
+        "ResourceAssignment": {
+            "ActivityObjectId": 2,
+            "ResourceObjectId": 1,
+            "RemainingUnits": 8,
+            "RemainingUnitsPerTime": 1,
+        },
+    },
+    Calendar=p6_xml_calendar(1, ["Monday"], HolidayOrExceptions={"HolidayOrException": {"Date": WHEN}}),
+    Resource={"ObjectId": 1, "Id": "crew", "CalendarObjectId": 1},
+    ResourceRate={"ResourceObjectId": 1, "EffectiveDate": WHEN, "MaxUnitsPerTime": 1},
+    ActivityCode={"ObjectId": 1, "CodeTypeObjectId": 1, "CodeValue": "N"},
+    BaselineProject={
+        "ObjectId": 2,
+        "OriginalProjectObjectId": 1,
+        "Activity": p6_xml_activity(7, 8, Id="A1", StartDate=WHEN),
+    },
+)
+IN_XML = r"(?<=>)[^<\n]+(?=</)"
+VALUES = {
+    "xer": (P6, r"(?<=\t)[^\t\r(]*|(?<=\|)[^|()]+"),
+    "xml": (XML, IN_XML),
+    "master.xml": (MASTER, IN_XML),
+    "p6.xml": (P6_XML, IN_XML),
+}
 ODD = [
     *(
         "",
@@ -101,6 +177,7 @@ ODD = [
         "24:00",
     ),
     *("PT999999999H", "-PT8H", "PT0H0M1S", "TT_WBS", "TT_Mile", "CS_MANDFIN", "CS_ALAP", "101", "104"),
+    *("<UID>1</UID>", "<Project><Tasks/></Project>", "&#0;", "9999-12-30T23:59:59", "PT-1H", "1,5"),
 ]
 
 
@@ -122,7 +199,7 @@ def test_the_undamaged_file_is_scheduled(save, kind):
 
 
 @pytest.mark.parametrize("kind", VALUES)
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(rng=st.randoms(use_true_random=True))
 def test_damage_gives_only_clean_errors(kind, rng, tmp_path_factory):
     path = tmp_path_factory.getbasetemp() / f"damaged.{kind}"

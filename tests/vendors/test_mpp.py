@@ -10,6 +10,7 @@ from importlib.util import find_spec
 import pytest
 
 import floatline
+from tests.support.vendors import dates, project_xml, task
 
 needs_java = pytest.mark.skipif(
     not (find_spec("mpxj") and shutil.which("java")), reason="needs Java and MPXJ"
@@ -43,9 +44,29 @@ def test_an_mpp_file_equals_its_xml_twin(data):
 
 
 @needs_java
-def test_resource_calendars_and_splits_of_an_mpp_file_give_its_own_dates(data):
+def test_resource_calendars_of_an_mpp_file_give_its_own_dates(data):
     result = floatline.check(floatline.read(data / "msproject" / "mpxj_sample.mpp"))
     assert (result.compared, result.differences) == (22, ())
+
+
+@needs_java
+def test_a_split_is_carried_across_by_its_timephased_work(save):
+    spells = [
+        {"Type": 1, "UID": 1, "Start": f"2027-03-{day}T08:00:00", "Finish": f"2027-03-{day}T17:00:00"}
+        | {"Unit": 2, "Value": "PT8H0M0S"}
+        for day in ("01", "10")
+    ]
+    work = {
+        "UID": 1,
+        "TaskUID": 101,
+        "ResourceUID": 1,
+        "Units": 1,
+        "Work": "PT16H0M0S",
+        "TimephasedData": spells,
+    }
+    # MPXJ knows a file by its content, so this takes the way of an .mpp file.
+    text = project_xml([task(1, 16, Type=0)], None, [{"UID": 1, "ID": 1, "Name": "crew", "Type": 1}], [work])
+    assert dates(floatline.schedule(floatline.read(save(text, "split.mpp"))), "1")[1] == "10 Mar 17:00"
 
 
 @needs_java

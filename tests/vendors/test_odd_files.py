@@ -161,8 +161,12 @@ def test_inserted_projects_keep_their_tasks_calendars_starts_and_resources(save)
 
 
 @pytest.mark.parametrize("start", ["2027-02-28T08:00:00", "2027-03-01T06:00:00", "2027-02-26T17:00:00"])
-def test_a_project_milestone_with_no_predecessor_stays_at_the_start(solved, start):
-    result = solved(project_xml([task(1, 0), task(2, 8, after(1))], StartDate=start))
+def test_a_project_milestone_with_no_predecessor_stays_at_the_start(save, start):
+    project = floatline.read(
+        save(project_xml([task(1, 0), task(2, 8, after(1))], StartDate=start), "plan.xml")
+    )
+    result = floatline.schedule(project)
+    assert floatline.check(project, result).ok
     assert result.tasks[0].start_date == result.tasks[0].finish_date == datetime.fromisoformat(start)
     assert dates(result, "2")[0] == "01 Mar 08:00"
 
@@ -258,3 +262,14 @@ def test_streaming_gives_what_the_whole_tree_gives(rng):
 
     data = f"<a>{element(1)}{element(1)}</a>".encode()
     assert plain(XmlFile(Source("", data)).parse(Node, "ab")) == whole_tree(ElementTree.fromstring(data))
+
+
+def test_xml_in_an_undeclared_code_page_is_read_with_a_note(save):
+    project = floatline.read(save(project_xml([task(1, 8, Name="Façade")]).encode("cp1252"), "plan.xml"))
+    assert project.tasks[0].name == "Façade"
+    assert "cp1252" in project.notes[0]
+
+
+def test_a_project_with_no_start_date_starts_with_its_first_task(solved):
+    rows = [task(1, 8, Start="2027-03-09T08:00:00"), task(2, 8, Start="2027-03-08T08:00:00")]
+    assert dates(solved(project_xml(rows, StartDate=[])), "2")[0] == "08 Mar 08:00"

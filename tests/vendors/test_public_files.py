@@ -18,7 +18,7 @@ def test_dates_and_floats_are_the_vendor_s(data, tmp_path):
         item for path in vendor_files(data) for item in agreements(path, tmp_path) if item[:2] not in LEFT_OUT
     ]
     assert sum(item.activities for item in counts) > 4800
-    # docs/p6-and-project.md gives the cause of each of these misses.
+    # docs/benchmarks.md gives the cause of each of these misses.
     assert {
         item.project: item.activities - item.dates for item in counts if item.dates < item.activities
     } == {"NRG00820": 1, "NRG00870": 1}

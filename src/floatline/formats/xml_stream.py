@@ -4,7 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Self, TypeVar
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
@@ -62,8 +62,7 @@ class XmlFile:
         self._data = _utf8(source)
         # Declarations can only come before the first element, so the fast parser is safe from there on.
         with _clear_errors():
-            head = _FORBIDDEN.sub(b"", self._data[: 32 * _PIECE_BYTES])
-            _, root = next(iterparse(io.BytesIO(head), ("start",), forbid_dtd=True))
+            _, root = next(iterparse(io.BytesIO(self._data), ("start",), forbid_dtd=True))
         self.root_name: str = root.tag.rpartition("}")[2]
 
     def check_size(self, task: str) -> None:
@@ -77,11 +76,19 @@ class XmlFile:
             try:
                 return _parse(self._data, kind, {self.root_name, *names})
             except ParseError:
-                cleaned, count = _FORBIDDEN.subn(b"", self._data)
-                if not count:
+                if not self._repair():
                     raise
+            return _parse(self._data, kind, {self.root_name, *names})
+
+    def _repair(self) -> bool:
+        """Mend what other programs get wrong: control characters, and a code page declared as UTF-8."""
+        with suppress(InputError):
+            text, self.notes = Source("", self._data).guessed_text()
+            self._data = text.encode()
+        self._data, count = _FORBIDDEN.subn(b"", self._data)
+        if count:
             self.notes.append("Control characters, which XML does not allow, are left out of the text.")
-            return _parse(cleaned, kind, {self.root_name, *names})
+        return bool(self.notes)
 
 
 def _utf8(source: Source) -> bytes:

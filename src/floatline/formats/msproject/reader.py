@@ -114,9 +114,13 @@ class _Reader:
 
     def _project_start(self) -> datetime:
         start = self._root.date("StartDate") or self._root.date("FinishDate")
-        if start is None:
+        if start is not None:
+            return start
+        dated = [(start, task_id(task)) for task in self._records if (start := task.date("Start"))]
+        if not dated:
             raise InputError(Fault("the project has no start date", "StartDate"))
-        return start
+        self._remarks.add("The project has no start date, and starts with its first task", min(dated)[1])
+        return min(dated)[0]
 
     def _rules(self) -> Rules:
         root = self._root
