@@ -33,7 +33,7 @@ def read(source: Source) -> Project:
         with TemporaryDirectory() as folder:
             copy, xml, report = (Path(folder, name) for name in (f"in{extension}", "out.xml", "out.json"))
             copy.write_bytes(source.data)
-            command = [sys.executable, "-P", mpxj_child.__file__, copy, xml, report]
+            command = [sys.executable, "-P", mpxj_child.__file__, *map(str, (copy, xml, report))]
             status = subprocess.run(
                 command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_MOST_SECONDS, cwd=folder
             ).returncode

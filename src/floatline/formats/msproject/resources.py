@@ -209,7 +209,7 @@ def _lengths(assignment: Record, remaining: Remaining) -> tuple[int | None, int]
     if rate != 1:
         work, done = Fraction(work, rate), Fraction(done, rate)
     # Seconds that are rounded differently in the task and in its assignments must not move a date.
-    left = remaining.left if abs(work - remaining.left) <= 1 else minutes(work, 1)
+    left = remaining.left if -1 <= work - remaining.left <= 1 else minutes(work, 1)
     if remaining.resume is None or minutes(done + work, 1) > remaining.whole:
         return None, min(left, remaining.left)
     return max(0, minutes(done + work, 1) - left), left

@@ -225,12 +225,18 @@ class _XmlTables(Tables):
 
     def _add_project(self, project: Node, kinds: Iterable[str]) -> None:
         key = self._add("Project", project)["proj_id"]
-        # The project is itself the top of its WBS.
-        top = project["WBSObjectId"] or f"project {key}"
-        self._add("WBS", Node(ObjectId=top, Code=project["Id"], Name=project["Name"]))["proj_id"] = key
-        for node in project.records("WBS"):
+        # The project is itself the top of its WBS. P6 leaves that node out, and other programs write it.
+        nodes = project.records("WBS")
+        roots = [node for node in nodes if not node["ParentObjectId"]]
+        if len(roots) == 1 and roots[0]["Code"] == project["Id"]:
+            top = roots[0]["ObjectId"]
+        else:
+            top = project["WBSObjectId"] or f"project {key}"
+            nodes = [Node(ObjectId=top, Code=project["Id"], Name=project["Name"]), *nodes]
+        for node in nodes:
             row = self._add("WBS", node)
-            row["proj_id"], row["parent_wbs_id"] = key, row["parent_wbs_id"] or top
+            row["proj_id"] = key
+            row["parent_wbs_id"] = "" if row["wbs_id"] == top else row["parent_wbs_id"] or top
         for node in project.records("Activity"):
             row = self._add("Activity", node)
             row["proj_id"], row["wbs_id"] = key, row["wbs_id"] or top
