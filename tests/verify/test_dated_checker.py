@@ -103,3 +103,8 @@ def test_retained_logic_waits_through_a_task_finished_out_of_sequence():
     hasty = schedule(replace(project, rules=Rules(out_of_sequence="progress_override")))
     assert rules_broken(project, hasty) == ["link"]
     assert rules_broken(project, schedule(project)) == []
+
+
+def test_a_crew_that_arrives_later_does_not_make_a_project_impossible():
+    crew = Resource("crew", 0, changes=(CapacityChange("2027-03-08", 1),))
+    assert check(replace(crewed(Task("a", 3)), resources=(crew,))).ok

@@ -78,8 +78,9 @@ def usual_faults(project: Project, schedule: Schedule | None) -> Iterator[Violat
 
 
 def oversized_tasks(project: Project) -> Iterator[Violation]:
-    """Unfinished tasks that alone need more of a resource than there is."""
-    limits, summaries = {resource.id: resource.capacity for resource in project.resources}, project.summaries
+    """Unfinished tasks that alone need more of a resource than there ever is."""
+    limits = {r.id: max([r.capacity, *(step.capacity for step in r.changes)]) for r in project.resources}
+    summaries = project.summaries
     for task in project.tasks:
         works = task.duration_left and task.active and task.id not in summaries
         for name, amount in task.uses.items() if works else ():
