@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import floatline
 from floatline import schedule
 from floatline.runtime.search import Search
-from floatline.solve.general import schedule_general
+from floatline.solve.plain import schedule_general
 from floatline.solve.request import Request
 from floatline.verify import verified
 from tests.support.mixed import every_plan, is_possible, random_project

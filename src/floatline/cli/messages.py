@@ -39,7 +39,7 @@ class _Handler(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         text = printable(record.getMessage())
-        if record.levelno > logging.DEBUG:
+        if record.levelno > logging.DEBUG or (hasattr(record, "verdict") and sys.stderr.isatty()):
             self.clear()
             click.echo(text, err=True)
         elif sys.stderr.isatty() and record.relativeCreated > 1000 * _QUIET_SECONDS:

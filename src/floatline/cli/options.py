@@ -55,6 +55,17 @@ level_option = click.option(
     default=None,
     help="Respect or ignore resources and stocks. P6 and Microsoft Project files ignore them by default.",
 )
+levelling_options = stacked(
+    level_option,
+    click.option("--resources", metavar="A,B", help="Level only these, by id or name. Implies --level."),
+    click.option(
+        "--limit",
+        "limits",
+        multiple=True,
+        metavar="[NAME=]N[%]",
+        help="A resource's limit, or a share of its unlevelled peak; with no name, for all. Implies --level.",
+    ),
+)
 seed_option = click.option("--seed", type=int, default=0, help="Seed of the random choices.")
 search_options = stacked(
     click.option(

@@ -1,1 +1,1 @@
-"""The CP-SAT model. Its modules load OR-Tools, so import them only on use."""
+"""The CP-SAT model of a network: its choices, variables, constraints and objectives."""

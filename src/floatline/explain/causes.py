@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from floatline.explain.words import MOMENT, Words
-from floatline.mixed.calendars import Wait
-from floatline.mixed.order import Timing, Waits, timing_of, waits_of
 from floatline.model.numbers import show
-from floatline.model.project import Project
+from floatline.model.project import Project, Task
+from floatline.network.network import Network, Plan
+from floatline.network.order import FIXED_TIME, Balance, plan_balances, waits_of
 from floatline.network.outline import Outline
+from floatline.network.times import least_arcs
 from floatline.results.base import listing
 from floatline.results.schedule import Cause, Schedule, ScheduledTask, Why
 
@@ -25,24 +26,31 @@ class _Hold(NamedTuple):
     at: int = 0
 
 
-def why_on_axis(project: Project, flat: Project, plan: Schedule, name: str) -> Why:
-    """Trace a task of ``project`` in a schedule of ``flat``, its flattened form. About linear time."""
-    rows, words = {row.id: row for row in plan.tasks}, Words(project)
+def why_on_axis(project: Project, network: Network, plan: Plan, schedule: Schedule, name: str) -> Why:
+    """Trace a task of ``project`` in a plan of its network, which has constant lags. About linear time."""
+    rows, words = {row.id: row for row in schedule.tasks}, Words(project)
     inner = Outline(project).under.get(name, []) if project.summaries else []
     if members := [rows[task.id] for task in inner if rows[task.id].performed]:
         first = min(members, key=lambda row: row.start or 0)
         text = f"{words.task(name)} is a summary, and starts with {words.task(first.id)}."
-        chain = why_on_axis(project, flat, plan, first.id).chain
+        chain = why_on_axis(project, network, plan, schedule, first.id).chain
         return Why(name, (Cause(name, first.start, "summary", text, first.id), *chain))
     if name not in rows or not rows[name].performed:
-        return Why(name, (Cause(name, None, "not_performed", _left_out(flat, plan, name, words)),))
-    tracing = _Tracing(project, timing_of(flat, plan), plan, words)
-    return Why(name, tuple(tracing.chain([task.id for task in tracing.tasks].index(name))))
+        return why_left_out(project, network, schedule, name)
+    tracing = _Tracing(project, network.settled(plan), plan, [rows[task.id] for task in network.tasks])
+    return Why(name, tuple(tracing.chain([task.id for task in network.tasks].index(name))))
 
 
-def _left_out(flat: Project, plan: Schedule, name: str, words: Words) -> str:
+def why_left_out(project: Project, network: Network, schedule: Schedule, name: str) -> Why:
+    """Why a task is not performed."""
+    return Why(
+        name, (Cause(name, None, "not_performed", _left_out(network, schedule, name, Words(project))),)
+    )
+
+
+def _left_out(network: Network, plan: Schedule, name: str, words: Words) -> str:
     opening = f"{words.task(name)} is not performed"
-    task = next((task for task in flat.tasks if task.id == name), None)
+    task = next((task for task in network.tasks if task.id == name), None)
     if task is None:
         return f"{opening}: it is inactive, or a summary of tasks that are not."
     if task.option is not None:
@@ -52,9 +60,11 @@ def _left_out(flat: Project, plan: Schedule, name: str, words: Words) -> str:
             instead = f"{choice}/{picked} is picked" if picked else f"the choice {choice} does not arise"
             return f"{opening}: it belongs to {task.option}, and {instead}."
     performed = {row.id for row in plan.tasks if row.performed}
-    if task.conditional and not any(k.successor == name and k.predecessor in performed for k in flat.links):
+    if task.conditional and not any(
+        k.successor == name and k.predecessor in performed for k in network.links
+    ):
         return f"{opening}: it is conditional, and none of its predecessors is performed."
-    groups = {(link.successor, link.any) for link in flat.links if link.predecessor == name}
+    groups = {(link.successor, link.any) for link in network.links if link.predecessor == name}
     waits = [
         f"{words.task(item.task)} waits for {words.task(item.uses)}"
         for item in plan.alternatives or ()
@@ -64,15 +74,11 @@ def _left_out(flat: Project, plan: Schedule, name: str, words: Words) -> str:
 
 
 class _Tracing:
-    def __init__(self, project: Project, timing: Timing, plan: Schedule, words: Words) -> None:
-        self.fixed, self.problem, self.time, self.start = timing
-        self.tasks, self.words = self.fixed.tasks, words
+    def __init__(self, project: Project, network: Network, plan: Plan, rows: list[ScheduledTask]) -> None:
+        self.network, self.rows, self.words = network, rows, Words(project)
         self.given = {task.id: task for task in project.tasks}
-        self.now = project.data_date
-        self.rows: list[ScheduledTask] = [row for row in plan.tasks if row.performed]
-        self.either = {(item.uses, item.task) for item in plan.alternatives or ()}
-        self.capped = [link for link in self.fixed.links if link.max_lag is not None]
-        self.waits: Waits = waits_of(self.problem, self.start)
+        self.plan, self.balances = network.plan_at(plan.start * plan.performed), plan_balances(network)
+        self.waits = waits_of(network, self.plan, self.balances)
 
     def chain(self, task: int) -> Iterator[Cause]:
         """Each task has the first hold that leads back to a fixed time, so the chain has no loops."""
@@ -94,18 +100,19 @@ class _Tracing:
             task = hold.after
 
     def _holds(self) -> Iterator[_Hold]:
-        start, (tail, head, lag), waits = self.start, self.problem.arcs, self.waits
-        for task in np.flatnonzero(start == self.problem.release).tolist():
+        network, waits, start, finish = self.network, self.waits, self.plan.start, self.plan.finish
+        tail, head, lag = least_arcs(network, network.arcs)
+        for task in np.flatnonzero(start == network.release).tolist():
             yield _Hold(task, -1, "date")
-        for arc in np.flatnonzero((start[tail] + lag == start[head]) & (start > self.problem.release)[head]):
+        for arc in np.flatnonzero((start[tail] + lag == start[head]) & (start > network.release)[head]):
             yield _Hold(int(head[arc]), int(tail[arc]), "link", int(arc))
-        at, origin = np.append(start, 0), len(start)
-        tight = (at[waits.producer] + waits.ready == at[waits.consumer] + waits.needed) & (
-            waits.consumer < origin
+        ready = np.where(waits.from_finish, finish[waits.producer], start[waits.producer])
+        needed = np.where(waits.to_finish, finish[waits.consumer], start[waits.consumer])
+        tight = (np.where(waits.producer == FIXED_TIME, waits.time, ready) == needed) & (
+            waits.consumer != FIXED_TIME
         )
         for wait in np.flatnonzero(tight).tolist():
-            producer = int(waits.producer[wait])
-            yield _Hold(int(waits.consumer[wait]), -1 if producer == origin else producer, "wait", wait)
+            yield _Hold(int(waits.consumer[wait]), int(waits.producer[wait]), "wait", wait)
 
     def _cause(self, hold: _Hold) -> Cause:
         row, words = self.rows[hold.task], self.words
@@ -124,37 +131,39 @@ class _Tracing:
             kind, text = "free", ", though nothing holds it there"
         elif not row.start:
             kind, text = "start", ", when the project starts"
-        elif self.now is not None and given.not_before is None and not given.constraints:
-            kind, text = "progress", ", as soon as the data date and the work already done allow"
+        elif self.network.fixed[hold.task]:
+            kind, text = "constraint", ", where it is pinned"
         else:
             kind, text = "not_before", ", the earliest start that it is given"
         return Cause(row.id, row.start, kind, f"{opening}{text}.", after, subject)
 
     def _link(self, hold: _Hold) -> tuple[str, str]:
-        links = self.fixed.links
-        if hold.at >= len(links):
-            return "max_lag", f", because {self.words.link(self.capped[hold.at - len(links)], True)}"
-        link = links[hold.at]
-        used = ", the alternative that it uses" * ((link.predecessor, link.successor) in self.either)
-        return "link", self.words.following(link) + used
+        arcs = self.network.arcs
+        link = self.network.links[arcs.link[hold.at]]
+        if arcs.is_maximum[hold.at]:
+            return "max_lag", f", because {self.words.link(link, True)}"
+        return "link", self.words.following(link) + ", the alternative that it uses" * (link.any is not None)
 
     def _wait(self, hold: _Hold) -> tuple[str, str, str]:
-        producer = None if hold.after < 0 else self.tasks[hold.after]
-        wait = Wait(self.tasks[hold.task], producer, int(self.waits.limit[hold.at]))
-        return wait_text(self.fixed, wait, f"at {self.words.time(self.time.down(self.waits.ready[hold.at]))}")
+        network, balance = self.network, self.balances[self.waits.balance[hold.at]]
+        producer = None if hold.after < 0 else network.tasks[hold.after]
+        when = f"at {self.words.time(network.time.down(self.waits.time[hold.at]))}"
+        return wait_text(network.project, balance, network.tasks[hold.task], producer, when)
 
 
-def wait_text(flat: Project, wait: Wait, when: str) -> tuple[str, str, str]:
+def wait_text(
+    project: Project, balance: Balance, task: Task, producer: Task | None, when: str
+) -> tuple[str, str, str]:
     """The kind of a wait, its words, and its resource or stock. ``when`` dates a change that it is for."""
-    task, producer, limit = wait
-    if producer is not None and limit < len(flat.resources):
-        crew = flat.resources[limit]
-        need = f"needs {show(task.uses[crew.id])} of {crew.name or crew.id} (capacity {show(crew.capacity)})"
-        return "resource", f", because it {need}, and waits for {producer.label} to finish", crew.id
-    number, is_ceiling = divmod(limit - len(flat.resources), 2)
-    stock = flat.stocks[number]
+    if balance.kind == "capacity":
+        crew = project.resources[balance.subject]
+        limit = "" if crew.changes else f" (capacity {show(crew.capacity)})"
+        need = f"needs {show(task.uses[crew.id])} of {crew.name or crew.id}{limit}"
+        source = f"{producer.label} to finish" if producer else f"more to be available {when}"
+        return "resource", f", because it {need}, and waits for {source}", crew.id
+    stock = project.stocks[balance.subject]
     name = stock.name or stock.id
-    if is_ceiling:
+    if balance.kind == "max":
         source = f"{producer.label} takes some" if producer else f"some goes out {when}"
         text = f"delivers {show(task.produces[stock.id])} of {name}, which has no room until {source}"
     else:

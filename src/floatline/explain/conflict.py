@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from typing import Literal, NamedTuple, Protocol
 
-from floatline.explain.rules import LIMITS, Atom, Case, Rulebook
+from floatline.explain.rules import LIMITS, Atom, Rulebook
+from floatline.network.network import Network, Solution
 from floatline.results.base import Status
-from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 
 # A trial may take a share of the time. One that runs out keeps its rules, and is tried again last.
@@ -22,11 +22,11 @@ class Trials(Protocol):
     def under(self, atoms: Collection[Atom], search: Search, glance: bool) -> Status:
         """Whether there is a schedule when only these rules hold. A ``glance`` soon gives up."""
 
-    def status(self, case: Case, search: Search) -> Status:
-        """Whether a case has a schedule."""
+    def status(self, network: Network, search: Search) -> Status:
+        """Whether a network has a schedule."""
 
-    def best(self, case: Case, goal: Literal["finish", "cost"], search: Search) -> Schedule:
-        """The fastest or the cheapest schedule of a case."""
+    def best(self, network: Network, goal: Literal["finish", "cost"], search: Search) -> Solution:
+        """The fastest or the cheapest schedule of a network."""
 
 
 class Conflict(NamedTuple):
@@ -62,17 +62,8 @@ def _one_pass(book: Rulebook, suspects: set[str], shrinking: "_Shrinking") -> No
     for limit in reversed([atom for atom in atoms if atom.kind in LIMITS and atom.task < 0]):
         shrinking.waive([limit], _SHARE_OF_LIMITS)
     shrinking.shrink(timing)
-    shrinking.shrink(sorted((atom for atom in atoms if atom.task >= 0), key=lambda atom: _weight(book, atom)))
-
-
-def _weight(book: Rulebook, claim: Atom) -> float:
-    """Small claims are waived first, as a conflict then needs fewer."""
-    project, task = book.project, book.project.tasks[claim.task]
-    if claim.kind == "capacity":
-        return float(task.duration * task.uses[project.resources[claim.at].id])
-    if claim.kind in ("min", "max"):
-        return float((task.consumes if claim.kind == "min" else task.produces)[project.stocks[claim.at].id])
-    return float(task.cost) if claim.kind == "budget" else 0
+    # Small claims are waived first, as a conflict then needs fewer.
+    shrinking.shrink(sorted((atom for atom in atoms if atom.task >= 0), key=book.weight))
 
 
 class _Shrinking:

@@ -4,21 +4,21 @@ from collections.abc import Iterator
 
 from floatline.explain.causes import wait_text
 from floatline.explain.words import MOMENT, Words, size
-from floatline.mixed.calendars import Redated
 from floatline.model.numbers import show
 from floatline.model.project import Project
 from floatline.network.nodes import Arc, Node
 from floatline.network.working_time import instant, moment
 from floatline.results.schedule import Cause, Schedule, Why
+from floatline.timing.plans import Dates
 
 _STARTS = ("start_on", "start_on_or_after", "mandatory_start", "manual_start")
 _FINISHES = ("finish_on", "finish_on_or_after", "mandatory_finish", "manual_finish")
 _CAPS = ("start_on_or_before", "finish_on_or_before")
 
 
-def why_on_calendars(project: Project, dates: Redated, flat: Project, plan: Schedule, name: str) -> Why:
-    """Trace a task that is in the network. ``flat`` gives the resources and stocks that waits are on."""
-    return Why(name, tuple(_Tracing(project, dates, flat, plan).chain(dates.network.nodes[name])))
+def why_on_calendars(project: Project, dates: Dates, plan: Schedule, name: str) -> Why:
+    """Trace a task that is in the network."""
+    return Why(name, tuple(_Tracing(project, dates, plan).chain(dates.activities.nodes[name])))
 
 
 def _when(at: int) -> str:
@@ -26,10 +26,9 @@ def _when(at: int) -> str:
 
 
 class _Tracing:
-    def __init__(self, project: Project, dates: Redated, flat: Project, plan: Schedule) -> None:
-        self.dates, self.network, self.flat, self.words = dates, dates.network, flat, Words(project)
+    def __init__(self, project: Project, dates: Dates, plan: Schedule) -> None:
+        self.waits, self.network, self.words = dates.waits, dates.activities, Words(project)
         self.rows = {row.id: row for row in plan.tasks}
-        self.links = {(link.predecessor, link.successor, link.type) for link in self.network.outline.links()}
 
     def chain(self, first: Node) -> Iterator[Cause]:
         seen: set[Node] = set()
@@ -64,6 +63,10 @@ class _Tracing:
             text = f"{label} was finished on {_when(node.finished)}{passing}."
             return "progress", text, arc.tail if arc and relays else None, None
         opening = f"{label} {'starts' if node.started is None else 'resumes'} on {_when(node.early_start)}"
+        if (wait := self.waits.get(node)) is not None:
+            producer, when = wait.producer and wait.producer.task, f"on {moment(wait.at):%a %d %b %Y}"
+            kind, text, name = wait_text(self.network.project, wait.balance, node.task, producer, when)
+            return kind, f"{opening}{text}.", wait.producer, name
         if node.as_late:
             return "constraint", f"{opening}, because it is to be as late as possible.", None, None
         kind, text, subject = self._own(node) if arc is None else self._driven(node, arc)
@@ -72,11 +75,9 @@ class _Tracing:
         return kind, f"{opening}{text}.", arc and arc.tail, subject
 
     def _driven(self, node: Node, arc: Arc) -> tuple[str, str, str | None]:
-        link, wait = arc.link, self.dates.waits.get((arc.tail, node))
+        link = arc.link
         if arc.is_maximum:
             return "max_lag", f", because {self.words.link(link, True)}", None
-        if wait is not None and (link.predecessor, link.successor, link.type) not in self.links:
-            return wait_text(self.flat, wait, "")
         lag = f"{show(size(link.lag))} elapsed day{'s' * (size(link.lag) != 1)}" if link.elapsed else ""
         text = self.words.following(link, lag)
         at = arc.after(arc.tail.early_finish if arc.from_finish else arc.tail.early_start)
@@ -88,9 +89,6 @@ class _Tracing:
     def _own(self, node: Node) -> tuple[str, str, str | None]:
         """What holds a task that no link drives."""
         network, task = self.network, node.task
-        at, wait = self.dates.floors.get(node, (None, None))
-        if wait is not None and at is not None and at in (node.start_from, node.finish_from):
-            return wait_text(self.flat, wait, f"on {moment(at):%a %d %b %Y}")
 
         def sets(bound: int | None, finish: bool = False) -> bool:
             own = node.early_finish if finish else node.early_start

@@ -2,16 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 
 from floatline.explain.conflict import Conflict
 from floatline.explain.repairs import Repair, Repairs
 from floatline.explain.rules import LIMITS, Atom, Rulebook
-from floatline.explain.words import Words, size
+from floatline.explain.words import Words, day_text, size
 from floatline.model.numbers import Number, as_number, show
-from floatline.model.project import Task
+from floatline.model.project import Resource, Task
+from floatline.network.working_time import instant
 from floatline.results.base import Mend, Reason, Rule, listing
 
 _MOST_CLAIMS_TOLD = 5
+_MOST_CHANGES_TOLD = 3
 _MOST_RULES_IN_A_SENTENCE = 6
 _MOST_RULES_IN_A_LIST = 40
 _CUT_SHORT = "The search for the conflict was cut short, so fewer rules may be enough."
@@ -21,14 +24,14 @@ class Messages:
     """Writes the reason for one impossible question."""
 
     def __init__(self, book: Rulebook, words: Words) -> None:
-        self.book, self.project, self.words = book, book.project, words
+        self.book, self.network, self.project, self.words = book, book.network, book.network.project, words
 
     def reason(self, conflict: Conflict, repairs: Repairs) -> Reason:
         """The whole reason: the rules, how sure it is that none can be spared, and the mends."""
         claims: dict[Atom, list[Task]] = defaultdict(list)
         for atom in conflict.atoms:
             if atom.task >= 0:
-                claims[Atom(atom.kind, atom.at)].append(self.project.tasks[atom.task])
+                claims[Atom(atom.kind, atom.at)].append(self.network.tasks[atom.task])
         rules = tuple(self._rule(atom, claims[atom]) for atom in conflict.atoms if atom.task < 0)
         named = {name for rule in rules for name in rule.tasks}
         tasks = tuple(task.id for task in self.project.tasks if task.id in named)
@@ -40,7 +43,7 @@ class Messages:
         return Reason(text, tasks, rules, conflict.minimal, mends, lines)
 
     def _opening(self, rules: Sequence[Rule]) -> str:
-        choices = ["options"] * self.project.has_options + ["alternatives"] * self.project.has_alternatives
+        choices = ["options"] * self.network.has_options + ["alternatives"] * self.network.has_alternatives
         whichever = f", whichever {' and '.join(choices)} are chosen" if choices else ""
         return f"{'This rule cannot hold' if len(rules) == 1 else 'These rules cannot all hold'}{whichever}:"
 
@@ -58,15 +61,7 @@ class Messages:
         is_limit = atom.kind in LIMITS
         tasks = tuple(task.id for task in claimants) if is_limit else tuple(self.book.tasks_of(atom))
         text = self._limit_text(atom, claimants) if is_limit else self._timing_text(atom)
-        return Rule(atom.kind, text, tasks, self._subject(atom))
-
-    def _subject(self, atom: Atom) -> str | None:
-        if atom.kind in ("capacity", "min", "max"):
-            return (self.project.resources if atom.kind == "capacity" else self.project.stocks)[atom.at].id
-        if atom.kind in ("link", "max_lag", "any"):
-            link = self.project.links[atom.at]
-            return link.any if atom.kind == "any" else link.type
-        return None
+        return Rule(atom.kind, text, tasks, self.book.subject(atom))
 
     def _limit_text(self, atom: Atom, tasks: list[Task]) -> str:
         project, words = self.project, self.words
@@ -76,12 +71,14 @@ class Messages:
             return f"{names} must finish by the deadline, {words.time(project.deadline, True)}"
         if atom.kind == "budget":
             claims = _claims(tasks, [task.cost for task in tasks], "cost")
-            crashing = " before crashing" * (self.book.crash and any(task.crash for task in tasks))
-            return f"the budget is {show(self.book.budget or 0)}{claims}{crashing}"
+            crashing = " before crashing" * (any(self.network.steps) and any(task.crash for task in tasks))
+            return f"the budget is {show(self.book.budget)}{claims}{crashing}"
         if atom.kind == "capacity":
             crew = project.resources[atom.at]
             claims = _claims(tasks, [task.uses[crew.id] for task in tasks], "need")
-            return f"{crew.name or crew.id} has a capacity of {show(crew.capacity)}{claims}"
+            fixed = [task.label for task in tasks if self.network.fixed[self.network.tasks.index(task)]]
+            staying = f" ({listing(fixed)} may not move)" if fixed else ""
+            return f"{crew.name or crew.id} has a capacity of {self._capacity(crew)}{claims}{staying}"
         stock = project.stocks[atom.at]
         if atom.kind == "min":
             limit = f"fall below {show(stock.min)}"
@@ -99,21 +96,40 @@ class Messages:
         facts = [f"opens at {show(stock.initial)}", *(changes if len(changes) < 4 else ["has dated changes"])]
         return f"{stock.name or stock.id} {listing([*facts, f'may not {limit}'])}{claims}"
 
+    def _capacity(self, crew: Resource) -> str:
+        """``2``, or ``1 until Fri 05 Mar 2027, and then 0``."""
+        if len(crew.changes) > _MOST_CHANGES_TOLD:
+            levels = [crew.capacity, *(change.capacity for change in crew.changes)]
+            return f"{show(min(levels))} to {show(max(levels))}, which changes over time"
+        text = show(crew.capacity)
+        for change in crew.changes:
+            until = (
+                day_text(instant(change.at), True)
+                if isinstance(change.at, date)
+                else self.words.time(change.at, True)
+            )
+            text += f" until {until}, then {show(change.capacity)}"
+        return text
+
     def _length(self, task: Task) -> str:
-        if self.book.crash and task.crash:
+        if any(self.network.steps) and task.crash:
             return f"at least {self.words.days(task.crash[-1].duration)}"
-        return self.words.days(task.duration)
+        return self.words.days(task.duration_left)
 
     def _timing_text(self, atom: Atom) -> str:
         words = self.words
         if atom.kind in ("link", "max_lag"):
-            link = self.project.links[atom.at]
+            link = self.network.links[atom.at]
             return words.link(link, atom.kind == "max_lag") + (", if it uses that" if link.any else "")
         if atom.kind == "any":
-            links = [self.project.links[at] for at in self.book.groups[atom.at]]
+            links = [self.network.links[at] for at in self.book.groups[atom.at]]
             names = dict.fromkeys(words.task(link.predecessor) for link in links)
             return f"{words.task(links[0].successor)} waits for {' or '.join(names)}"
-        task = self.project.tasks[atom.at]
+        task, on_dates = self.network.tasks[atom.at], self.network.axis is not None
+        if on_dates and atom.kind == "not_before":
+            return f"{task.label} may not start before {words.instant(self.book.instant(atom))}"
+        if on_dates and atom.kind == "not_after":
+            return f"{task.label} must finish by {words.instant(self.book.instant(atom), True)}"
         if atom.kind == "not_before":
             return f"{task.label} may not start before {words.time(task.not_before)}"
         if atom.kind == "not_after":
@@ -121,14 +137,28 @@ class Messages:
         return f"{task.option} can be picked only if a predecessor of {task.label} is performed"
 
     def _mend(self, repair: Repair) -> Mend:
-        atom, amount, least = repair
-        tasks = tuple(self.book.tasks_of(atom))
-        return Mend(atom.kind, self._mend_text(atom, amount), amount, least, tasks, self._subject(atom))
+        atom, ticks, least = repair
+        tasks, amount = tuple(self.book.tasks_of(atom)), self.book.amount(atom, ticks)
+        text = self._mend_text(atom, amount)
+        if self.network.axis is not None and atom.kind in ("deadline", "not_before", "not_after"):
+            text = self._new_date(
+                atom, amount, day_text(self.book.instant(atom, ticks), atom.kind != "not_before")
+            )
+        return Mend(atom.kind, text, amount, least, tasks, self.book.subject(atom))
+
+    def _new_date(self, atom: Atom, amount: Number, day: str) -> str:
+        """Another calendar may work on a day that the main one does not count."""
+        if atom.kind == "deadline":
+            return (
+                f"allow {self.words.days(amount, 'more')} (until {day})" if amount else f"allow until {day}"
+            )
+        act = "start" if atom.kind == "not_before" else "finish"
+        return f"let {self.network.tasks[atom.at].label} {act} on {day}"
 
     def _mend_text(self, atom: Atom, amount: Number) -> str:
         project, words, by = self.project, self.words, show(amount)
         if atom.kind == "deadline":
-            until = words.date(as_number(project.deadline or 0) + amount, True)
+            until = "" if self.network.axis else words.date(as_number(project.deadline or 0) + amount, True)
             return f"allow {words.days(amount, 'more')}{until and f' (until {until})'}"
         if atom.kind == "budget":
             return f"raise the budget by {by}"

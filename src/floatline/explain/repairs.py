@@ -4,12 +4,13 @@ A change that mends the project must break every conflict, so only the rules of 
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from floatline.explain.conflict import Trials
-from floatline.explain.rules import LIMITS, Atom, Case, Rulebook
-from floatline.model.numbers import Number, as_number, tidy
+from floatline.explain.rules import LIMITS, Atom, Rulebook
+from floatline.network.scale import NO_LIMIT
 from floatline.runtime.search import Search
 
 _ORDER = (
@@ -22,10 +23,10 @@ _FOUND = ("optimal", "feasible")
 
 
 class Repair(NamedTuple):
-    """Easing a rule by ``amount`` is proved to be enough; with ``least``, no smaller amount is."""
+    """Easing a rule by ``ticks`` is proved to be enough; with ``least``, no smaller amount is."""
 
     atom: Atom
-    amount: Number
+    ticks: int
     least: bool
 
 
@@ -48,7 +49,7 @@ def find_repairs(book: Rulebook, conflict: Sequence[Atom], trials: Trials, searc
             break
         search.progress(f"It is impossible. Looking for a mend: rule {number + 1:,} of {len(rules):,}")
         share = search.part(search.remaining / min(2, len(rules) - number))
-        to_beat = small[-1].amount if len(small) == _MOST_SMALL_MENDS else None
+        to_beat = small[-1].ticks if len(small) == _MOST_SMALL_MENDS else None
         if atom.kind in ("deadline", "budget"):
             found, settled = _by_optimum(book, atom, trials, share)
         else:
@@ -56,38 +57,38 @@ def find_repairs(book: Rulebook, conflict: Sequence[Atom], trials: Trials, searc
         complete &= settled
         if found is not None:
             (limits if atom.kind in LIMITS else small).append(found)
-            small = sorted(small, key=lambda repair: repair.amount)[:_MOST_SMALL_MENDS]
+            small = sorted(small, key=lambda repair: repair.ticks)[:_MOST_SMALL_MENDS]
     limits.sort(key=lambda repair: _ORDER.index(repair.atom.kind))
     return Repairs(limits + [e for e in small if not (limits and _reverses_a_link(book, e))], complete)
 
 
 def _reverses_a_link(book: Rulebook, repair: Repair) -> bool:
     """Whether a task would start before the one that it follows, which is no advice if there is other."""
-    if repair.atom.kind != "link" or (link := book.project.links[repair.atom.at]).type != "FS":
+    network, at = book.network, repair.atom.at
+    if repair.atom.kind != "link" or network.links[at].type != "FS":
         return False
-    before = next(task for task in book.project.tasks if task.id == link.predecessor)
-    return repair.amount > link.lag + before.duration >= 0
+    return bool(repair.ticks > network.lag[at] + network.duration[network.tail[at]] >= 0)
 
 
 def _by_optimum(book: Rulebook, atom: Atom, trials: Trials, search: Search) -> tuple[Repair | None, bool]:
-    project = book.project
+    network = book.network
     if atom.kind == "deadline":
-        plan = trials.best(Case(replace(project, deadline=None), book.budget), "finish", search)
-        amount = (plan.finish or 0) - as_number(project.deadline or 0)
+        found = trials.best(network.having(deadline=np.full(network.size, NO_LIMIT)), "finish", search)
+        excess = found.plan and found.plan.makespan - int(network.deadline[0])
     else:
-        plan = trials.best(Case(project, None), "cost", search)
-        amount = (plan.cost or 0) - (book.budget or 0)
-    if not plan.tasks:
-        return None, plan.status == "infeasible"
-    return Repair(atom, tidy(amount), plan.status == "optimal"), True
+        found = trials.best(network.having(budget=None), "cost", search)
+        excess = found.plan and network.cost_of(found.plan) - (network.budget or 0)
+    if not excess:
+        return None, found.status == "infeasible"
+    return Repair(atom, excess, found.status == "optimal"), True
 
 
 def _by_bisection(
-    book: Rulebook, atom: Atom, to_beat: Number | None, trials: Trials, search: Search
+    book: Rulebook, atom: Atom, to_beat: int | None, trials: Trials, search: Search
 ) -> tuple[Repair | None, bool]:
     grain, high = (0, 1) if atom.kind == "condition" else book.steps(atom)
     if to_beat is not None and grain:
-        high = min(high, int(to_beat // grain) - 1)
+        high = min(high, to_beat // grain - 1)
     if high < 1:
         return None, True
     status = trials.status(book.eased(atom, high * grain), search)
@@ -102,4 +103,4 @@ def _by_bisection(
         refuted = middle if status == "infeasible" else refuted
     if high == waived and refuted < high - 1:  # An amount that merely waives the rule is no advice.
         return None, False
-    return Repair(atom, tidy(high * grain), refuted == high - 1), True
+    return Repair(atom, high * grain, refuted == high - 1), True

@@ -1,7 +1,11 @@
 """Times, spans and links in a planner's words."""
 
-from floatline.model.numbers import Number, Time, as_number, show
+from datetime import date
+
+from floatline.model.numbers import Number, Time, show
 from floatline.model.project import Link, Project
+from floatline.network.project_calendars import calendars_of
+from floatline.network.working_time import instant, moment
 from floatline.timing.messages import date_text, time_text
 
 MOMENT = "%a %d %b %Y at %H:%M"
@@ -12,8 +16,13 @@ def size(number: Number) -> Number:
     return max(number, -number)
 
 
+def day_text(at: int, finish: bool = False) -> str:
+    """``Fri 26 Mar 2027``. A finish at midnight is on the day before."""
+    return f"{moment(at - finish):%a %d %b %Y}"
+
+
 class Words:
-    """For one project as it was given. Times are those of its flattened axis."""
+    """For one project as it was given. Times count days of its main calendar."""
 
     def __init__(self, project: Project) -> None:
         self._project = project
@@ -24,7 +33,13 @@ class Words:
 
     def time(self, time: Time | None, finish: bool = False) -> str:
         """``20``, or ``20 (Fri 26 Mar 2027)``."""
-        return time_text(self._project, as_number(time or 0), finish)
+        if isinstance(time, date):
+            return self.instant(instant(time, finish), finish)
+        return time_text(self._project, time or 0, finish)
+
+    def instant(self, at: int, finish: bool = False) -> str:
+        """An instant of a dated project, as ``time`` words it."""
+        return f"{show(calendars_of(self._project).on_axis(moment(at)))} ({day_text(at, finish)})"
 
     def date(self, time: Number, finish: bool = False) -> str:
         """``Fri 26 Mar 2027``, or nothing if the project has no dates."""

@@ -1,5 +1,7 @@
 """Turns a dated project into nodes and arcs: constraints become bounds, and progress uses up lags."""
 
+from collections.abc import Collection, Iterable
+
 from floatline.model.dated import SPANNING_KINDS, Constraint
 from floatline.model.errors import UnsupportedError
 from floatline.model.project import Link, Project, Task
@@ -26,13 +28,14 @@ class Activities:
     """The active tasks of a project. ``driving`` are scheduled by the passes; ``spanning`` follow them.
 
     Links that the passes do not follow are in ``side_arcs``: either-or links, and those of spanning tasks.
+    A plan's choices are a mask: the tasks that it ``left_out``, and the either-or links that it ``used``.
     """
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, left_out: Collection[str] = (), used: Iterable[Link] = ()) -> None:
         self.project, self.rules = project, project.rules
         self.convention = CONVENTIONS[project.rules.convention]
         self.calendars = calendars_of(project)
-        self.outline = Outline(project)
+        self.outline = Outline(project, left_out)
         self.start = self.calendars.start
         bound = project.data_date is not None and self.convention.data_date_binds
         self.now = instant(project.data_date) if project.data_date and bound else None
@@ -45,8 +48,23 @@ class Activities:
         self.driving = [node for node in self.nodes.values() if not node.spans]
         self.spanning = [node for node in self.nodes.values() if node.spans]
         self.side_arcs: list[Arc] = []
-        for link in self.outline.links():
+        self.links, self._used = list(self.outline.links()), set(used)
+        for link in self.links:
             self._link(link)
+
+    def binding(self, arc: Arc) -> tuple[int, list[Arc]]:
+        """What a link demands: an instant because of an actual date, and arcs for the rest."""
+        tail, head, link = arc.tail, arc.head, arc.link
+        if tail.started is not None:
+            floor, left = self._after_progress(arc)
+            return floor, [left] if left else []
+        if link.max_lag is None or head.started is not None:
+            return LONG_AGO, [arc]
+        if tail.under:
+            raise UnsupportedError(f"the summary task {tail.task.label} cannot have a maximum lag after it")
+        longest = minutes(link.max_lag, arc.time.day)
+        back = Arc(head, tail, arc.to_finish, arc.from_finish, -longest, arc.time, link, True, longest >= 0)
+        return LONG_AGO, [back, arc]
 
     def _node(self, task: Task) -> Node:
         time = self.calendars.of_task(task)
@@ -178,18 +196,18 @@ class Activities:
             return
         if head.started is not None and not self._still_binds(arc):
             return
-        if link.any is not None:
+        if link.any is not None and link not in self._used:
             self.side_arcs.append(arc)
             return
-        if link.max_lag is not None and tail.started is None and head.started is None:
-            longest = minutes(link.max_lag, time.day)
-            if tail.under:
-                raise UnsupportedError(
-                    f"the summary task {tail.task.label} cannot have a maximum lag after it"
-                )
-            _join(Arc(head, tail, to_finish, from_finish, -longest, time, link, True, longest >= 0))
-        if left := arc if tail.started is None else self._after_progress(arc):
-            _join(left)
+        floor, arcs = self.binding(arc)
+        if floor > LONG_AGO:
+            if to_finish:
+                head.finish_from = max(head.finish_from, floor)
+            else:
+                head.start_from = max(head.start_from, floor)
+            head.has_floor |= link.type != "FF"
+        for left in arcs:
+            join(left)
 
     def _still_binds(self, arc: Arc) -> bool:
         """Whether a link into a started task holds up what is left of it."""
@@ -209,26 +227,21 @@ class Activities:
         elif actual is not None and tail.started is None:
             tail.start_by = min(tail.start_by, arc.before(actual))
 
-    def _after_progress(self, arc: Arc) -> Arc | None:
-        """What is left of a link from a started task. The part that is settled becomes a bound."""
-        tail, head = arc.tail, arc.head
+    def _after_progress(self, arc: Arc) -> tuple[int, Arc | None]:
+        """The bound that the settled part of a link from a started task sets, and what is left of it."""
+        tail = arc.tail
         actual = tail.finished if arc.from_finish else tail.started
         if actual is None:
-            return arc
+            return LONG_AGO, arc
         if self.now is not None and not self.convention.future_actuals_bind:
             actual = actual if self.rules.out_of_sequence == "actual_dates" else min(actual, self.now)
-        if arc.to_finish:
-            head.finish_from = max(head.finish_from, arc.after(actual))
-        else:
-            head.start_from = max(head.start_from, arc.after(actual))
-        head.has_floor |= arc.link.type != "FF"
         spent = arc.lag if self.now is None else max(0, arc.time.between(actual, self.now))
         left = arc._replace(lag=max(0, arc.lag - spent), closes=False)
         if self._follows_remaining_work(arc):
-            return left
+            return arc.after(actual), left
         if tail.finished is None and self.rules.convention == "p6":
             tail.trailing += (left,)
-        return None
+        return arc.after(actual), None
 
     def _follows_remaining_work(self, arc: Arc) -> bool:
         """Whether a link from an actual date also waits for whatever delays the rest of its tail."""
@@ -240,7 +253,8 @@ class Activities:
         return relays and (arc.from_finish or from_early or not is_p6)
 
 
-def _join(arc: Arc) -> None:
+def join(arc: Arc) -> None:
+    """Have the passes follow an arc."""
     arc.tail.outgoing.append(arc)
     arc.head.incoming.append(arc)
 

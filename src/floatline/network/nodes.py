@@ -89,6 +89,16 @@ class Node:
         """Whether it is a summary with dates of its own."""
         return bool(self.under) and self.manual and self.start_at is not None and self.finish_at is not None
 
+    def shorten(self, saved: int) -> None:
+        """Take minutes off the work. Its parts shrink in proportion, and an expected finish comes forward."""
+        normal, self.work = self.work, max(0, self.work - saved)
+        parts = (
+            part._replace(work=(2 * part.work * self.work + normal) // (2 * normal)) for part in self.parts
+        )
+        self.parts = tuple(part for part in parts if part.work)
+        if self.expected_finish is not None:
+            self.expected_finish = self.time.finish_at(self.time.position(self.expected_finish) - saved)
+
     def forward_from(self, start: int) -> tuple[int, int]:
         """The start and finish of the work, begun as soon after an instant as its calendars allow."""
         if self.parts:

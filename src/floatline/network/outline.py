@@ -1,6 +1,6 @@
 """Summary tasks: which tasks lie under each, and the links between active tasks."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from floatline.model.errors import UnsupportedError
@@ -11,7 +11,7 @@ from floatline.results.base import listing
 class Outline:
     """The active tasks of a project, with ``under[summary]`` listing the working tasks at any depth."""
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, left_out: Collection[str] = ()) -> None:
         self._project = project
         self.summaries = project.summaries
         self._by_id = {task.id: task for task in project.tasks if task.id in self.summaries}
@@ -19,7 +19,8 @@ class Outline:
         working = set()
         for task in project.tasks:
             above = list(self.above(task)) if task.parent in self.summaries else []
-            if task.active and task.id not in self.summaries and all(outer.active for outer in above):
+            active = task.active and task.id not in left_out and all(outer.active for outer in above)
+            if active and task.id not in self.summaries:
                 working.add(task.id)
                 for outer in above:
                     self.under.setdefault(outer.id, []).append(task)

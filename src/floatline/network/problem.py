@@ -4,10 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floatline.model.numbers import as_number
 from floatline.model.project import Project
-from floatline.network.arrays import Arcs, network_of, start_arcs
+from floatline.network.arrays import Arcs
+from floatline.network.calendars import ALWAYS
+from floatline.network.compile import compile_plain
+from floatline.network.network import Network, Plan
+from floatline.network.resources import as_stocks
 from floatline.network.scale import NO_LIMIT, Scale
+from floatline.network.times import constant_release, finish_limits, least_arcs, least_durations, sure_arcs
 from floatline.results.base import Status
 from floatline.runtime.kernel import Ints
 
@@ -48,38 +52,48 @@ class Outcome(NamedTuple):
 
 
 def problem_of(project: Project) -> tuple[Problem, Units]:
-    """Scale a flattened project that has no options and no either-or links."""
-    tasks, stocks = project.tasks, project.stocks
-    changes = [(k, as_number(c.at), c.amount) for k, stock in enumerate(stocks) for c in stock.changes]
-    network, time = network_of(project, [at for _, at, _ in changes])
-    demand, capacity = _resources(project)
-    consumes = np.zeros((len(tasks), len(stocks)), np.int64)
-    produces = np.zeros_like(consumes)
-    scales = []
-    for k, stock in enumerate(stocks):
-        taken = [task.consumes.get(stock.id, 0) for task in tasks]
-        given = [task.produces.get(stock.id, 0) for task in tasks]
-        fixed = [stock.initial, stock.min, stock.max or 0, *(change.amount for change in stock.changes)]
-        scale = Scale.fitting([*taken, *given, *fixed], f"the amounts of {stock.id!r}", project.source)
-        consumes[:, k], produces[:, k] = scale.array(taken), scale.array(given)
-        scales.append(scale)
-    problem = Problem(
-        duration=network.duration,
-        release=network.release,
-        due=network.due,
-        arcs=start_arcs(network),
-        demand=demand,
-        capacity=capacity,
-        consumes=consumes,
-        produces=produces,
-        initial=_ints([scale.up(stock.initial) for stock, scale in zip(stocks, scales)]),
-        floor=_ints([scale.up(stock.min) for stock, scale in zip(stocks, scales)]),
-        ceiling=_ints([NO_LIMIT if s.max is None else scale.up(s.max) for s, scale in zip(stocks, scales)]),
-        change_stock=_ints([k for k, _, _ in changes]),
-        change_time=time.array([at for _, at, _ in changes]),
-        change_amount=_ints([scales[k].up(amount) for k, _, amount in changes]),
+    """Scale a project in plain numbers that has no options and no either-or links."""
+    network = compile_plain(project)
+    return relaxation(network), Units(network.time, network.stock_scales)
+
+
+def relaxation(network: Network, early: Plan | None = None) -> Problem:
+    """A network without choices, exactly if it ``is_constant``, and otherwise with every length at its least.
+
+    A bound or a refutation of the result holds for the network. ``early`` may give its earliest times.
+    A capacity that changes is a resource at its highest, and also a stock after the network's own.
+    """
+    duration, stocks = least_durations(network, network.duration), network.stocks
+    release = constant_release(network) if network.rigid.all() else network.release
+    if not network.rigid.all():  # A delivery that comes too soon could overflow.
+        late = stocks.produces[~network.rigid].any(axis=0)
+        stocks = stocks._replace(ceiling=np.where(late, NO_LIMIT, stocks.ceiling))
+    crews = [crew for crew in network.movable_crews if crew.when == ALWAYS]
+    demand = np.array([crew.demand for crew in crews], np.int64).reshape(len(crews), network.size)
+    return Problem(
+        duration,
+        release if early is None else early.start,
+        finish_limits(network),
+        least_arcs(network, sure_arcs(network)),
+        np.ascontiguousarray(demand.T),
+        np.array([crew.capacity.level.max() for crew in crews], np.int64),
+        *as_stocks(stocks, [crew for crew in crews if len(crew.capacity.time) > 1]),
     )
-    return problem, Units(time, tuple(scales))
+
+
+def without_idle_tasks(problem: Problem) -> Problem:
+    """The problem without the tasks that no limit, arc or due date binds, though with one at least."""
+    tail, head, lag = problem.arcs
+    kept = np.hstack([problem.demand, problem.consumes, problem.produces]).any(axis=1) | (
+        problem.due < NO_LIMIT
+    )
+    kept[tail] = kept[head] = kept[0] = True
+    number = kept.cumsum() - 1
+    columns = {
+        name: getattr(problem, name)[kept]
+        for name in ("duration", "release", "due", "demand", "consumes", "produces")
+    }
+    return problem._replace(arcs=Arcs(number[tail], number[head], lag), **columns)
 
 
 def finish_of(problem: Problem, start: Ints) -> int:
@@ -97,24 +111,3 @@ def horizon_of(problem: Problem) -> int:
     np.maximum.at(reach, problem.arcs.tail, problem.arcs.lag)
     fixed = max(int(problem.release.max()), int(problem.change_time.max(initial=0)))
     return min(fixed + sum(reach.tolist()), int(problem.due.max()), NO_LIMIT // 2)
-
-
-def _resources(project: Project) -> tuple[Ints, Ints]:
-    # A task of duration 0 holds nothing.
-    users: dict[str, list[int]] = {resource.id: [] for resource in project.resources}
-    for number, task in enumerate(project.tasks):
-        for name in task.uses if task.duration else ():
-            users[name].append(number)
-    demand = np.zeros((len(project.tasks), len(users)), np.int64)
-    capacity = np.zeros(len(users), np.int64)
-    for r, resource in enumerate(project.resources):
-        amounts = [project.tasks[number].uses[resource.id] for number in users[resource.id]]
-        what = f"the amounts of {resource.id!r}"
-        scale = Scale.fitting([*amounts, resource.capacity], what, project.source)
-        demand[users[resource.id], r] = scale.array(amounts)
-        capacity[r] = scale.up(resource.capacity)
-    return demand, capacity
-
-
-def _ints(values: list[int]) -> Ints:
-    return np.array(values, dtype=np.int64)

@@ -10,8 +10,11 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
 from itertools import accumulate
 
+import numpy as np
+
 from floatline.model.calendar import DAY, Calendar, Spans, day_minutes, merged, special_spans, week_spans
 from floatline.model.errors import InputError
+from floatline.runtime.kernel import Ints
 
 
 def instant(when: date, finish: bool = False) -> int:
@@ -77,6 +80,23 @@ class WorkingTime:
     def spans_on(self, number: int) -> Spans:
         """The working spans of the day with this ordinal."""
         return self.special.get(number, self.week[(number - 1) % 7])
+
+    @property
+    def last_exception(self) -> int:
+        """The instant from which every week is alike."""
+        return (self._days[-1] + 1) * DAY if self._days else 0
+
+    def intervals(self, first: int, last: int) -> tuple[Ints, Ints]:
+        """The begins and ends of the working spans between two instants, in order."""
+        numbers = np.arange(first // DAY, last // DAY + 1)
+        special = self._days[bisect_left(self._days, first // DAY) : bisect_right(self._days, last // DAY)]
+        ordinary = np.setdiff1d(numbers, special, assume_unique=True)
+        odd = [(n * DAY + begin, n * DAY + end) for n in special for begin, end in self.special[n]]
+        found = [np.array(odd, np.int64).reshape(-1, 2)]
+        for weekday, spans in enumerate(self.week):
+            found += [ordinary[(ordinary - 1) % 7 == weekday, None] * DAY + span for span in spans]
+        begin, end = np.sort(np.concatenate(found).clip(first, last), axis=0).T
+        return begin[begin < end], end[begin < end]
 
     def same_as(self, other: "WorkingTime") -> bool:
         """Whether both work the same minutes."""

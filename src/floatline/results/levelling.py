@@ -68,6 +68,25 @@ def levelling_lines(plan: Schedule) -> Iterator[str]:
         yield f"{_counted(len(plan.overloads), 'overload')} {remain} on {over}, from tasks that may not move."
 
 
+def peak_lines(plan: Schedule) -> Iterator[str]:
+    """The crews that ``minimize="peak"`` found, and how sure it is that none are smaller."""
+    uses = [item for item in plan.resources or () if item.levelled and item.unlevelled_peak]
+    peaks = [f"{item.name} {show(item.peak)} (unlevelled {show(item.unlevelled_peak)})" for item in uses]
+    yield f"Peak{'s' * (len(uses) != 1)}: {listing(peaks) or 'none'}."
+    if plan.status == "optimal":
+        yield "That is proved least."
+    elif len(uses) == 1:
+        least = (plan.peak_bound or 0) * uses[0].unlevelled_peak
+        yield f"That is the least found. No plan needs less than {show(least)}."
+    else:
+        found = sum(item.peak / item.unlevelled_peak for item in uses) / len(uses)
+        yield (
+            f"That is the least found: {float(found):.0%} of the unlevelled peak on average. "
+            f"No plan is below {int(100 * (plan.peak_bound or 0) / len(uses))}%."
+        )
+    yield f"Levelling moves {_counted(sum(bool(row.delay) for row in plan.tasks), 'task')}{_added(plan)}."
+
+
 def levelling_tables(plan: Schedule) -> list[Table]:
     """The resources and the overloads. A limit that changes over time is given as its range."""
     names = {item.id: item.name for item in plan.resources or ()}

@@ -8,7 +8,7 @@ from typing import Literal
 from floatline.model.numbers import Number, show
 from floatline.model.quick import quick_init
 from floatline.results.base import Reason, Result, Status, listing
-from floatline.results.levelling import Overload, ResourceUse, levelling_lines, levelling_tables
+from floatline.results.levelling import Overload, ResourceUse, levelling_lines, levelling_tables, peak_lines
 from floatline.results.table import Table, table_of
 
 DATED_METHOD = "dated-critical-path"
@@ -37,7 +37,7 @@ class Why:
 @quick_init
 @dataclass(frozen=True, slots=True)
 class ScheduledTask:
-    """When one task runs. Late times and floats are given where no resource or stock applies.
+    """When one task runs. Under resources or stocks, late times and floats keep the order of work.
 
     Levelling moved it by ``delay``: it ``waits_for`` that resource or stock, or else for a predecessor.
     """
@@ -74,7 +74,9 @@ class Alternative:
 class Schedule(Result):
     """A schedule and what is proved about it: no schedule finishes before ``lower_bound``.
 
-    ``status`` speaks of the finish, unless ``minimize`` is "cost". ``shortened`` gives the time that
+    ``status`` speaks of the finish, unless ``minimize`` names another goal. No plan has a lower sum of
+    peak ÷ unlevelled peak than ``peak_bound``.
+    ``shortened`` gives the time that
     crashing saves on each task. ``bottleneck`` is the resource at fault if levelling more than doubles the
     remaining time, and ``unlevelled`` is the same work without levelling.
     """
@@ -90,12 +92,13 @@ class Schedule(Result):
     picks: Mapping[str, str] | None = None
     alternatives: tuple[Alternative, ...] | None = None
     reason: Reason | None = None
-    minimize: Literal["cost"] | None = None
+    minimize: Literal["cost", "peak"] | None = None
     shortened: Mapping[str, Number] | None = None
     why: Why | None = None
     resources: tuple[ResourceUse, ...] | None = None
     overloads: tuple[Overload, ...] | None = None
     bottleneck: str | None = None
+    peak_bound: Number | None = None
     unlevelled: "Schedule | None" = field(default=None, repr=False, compare=False, metadata={"json": False})
 
     @classmethod
@@ -126,6 +129,8 @@ class Schedule(Result):
         if self.finish_date is not None:
             when = f"on {self.finish_date:%a %d %b %Y at %H:%M}, after {show(self.finish)} working days"
         proof = "That is proved best" if self.status == "optimal" else "That is the best found"
+        if self.minimize == "peak":
+            return [f"The project finishes {when}.", *peak_lines(self), *self._plan_lines()]
         if self.minimize == "cost":
             proof = "That is proved cheapest" if self.status == "optimal" else "That is the cheapest found"
             outcome = f"costs {show(self.cost or 0)} and finishes {when}"

@@ -66,6 +66,10 @@ class Search:
         """Say how far the search has come. A terminal shows the latest line."""
         _progress.debug(text)
 
+    def verdict(self, text: str) -> None:
+        """Say what is settled, while the search goes on for the reason. A terminal keeps this line."""
+        _progress.debug(text, extra={"verdict": True})
+
     def bounds(self, finish: int | None, bound: int) -> None:
         """Show the best finish and the lower bound, given in ticks."""
         if self.ticks and not self.expired:

@@ -7,15 +7,16 @@ import numpy as np
 from floatline.alternatives.picking import Plan
 from floatline.alternatives.planning import Planner, UndecidedError
 from floatline.alternatives.reasons import Blockage, dispute_reason
-from floatline.mixed.settling import row_of
-from floatline.mixed.work import UNPROVED_TIE, Work
 from floatline.model.numbers import Number, show
 from floatline.model.project import Project
 from floatline.network.arrays import network_of
+from floatline.network.compile import compile_plain
+from floatline.network.network import UNPROVED_TIE, Solution
 from floatline.network.scale import Scale
 from floatline.results.base import Reason
-from floatline.results.schedule import Alternative, Schedule
+from floatline.results.schedule import Alternative, Schedule, ScheduledTask
 from floatline.runtime.search import Search
+from floatline.solve.answers import plan_of, schedule_of
 from floatline.solve.request import Request
 from floatline.timing.critical_path import critical_path
 
@@ -69,11 +70,12 @@ def _cheapened(project: Project, plan: Schedule, search: Search) -> Schedule:
     note = UNPROVED_TIE["finish"]
     if search.expired or len(project.tasks) > _MOST_TASKS_FOR_COST:
         return replace(plan, notes=(note,))
-    from floatline.mixed.model import Model
-    from floatline.mixed.solving import best_plan
+    from floatline.cpsat.objectives import best_plan
 
-    model = Model(Work(replace(project, deadline=plan.finish), None, crash=False))
-    found = best_plan(model, "cost", search, plan)
+    network = compile_plain(project)
+    known = Solution("feasible", (given := plan_of(network, plan)), given.makespan, METHOD)
+    network = network.having(deadline=np.full(network.size, given.makespan))
+    found = schedule_of(network, best_plan(network, "cost", search, known))
     cheapest = found if (found.cost or 0) < (plan.cost or 0) else plan
     return replace(cheapest, status="optimal", notes=() if found.status == "optimal" else (note,))
 
@@ -108,7 +110,9 @@ def _schedule_of(project: Project, plan: Plan, lower_bound: Number) -> Schedule:
         lower_bound=lower_bound,
         method=METHOD,
         tasks=tuple(
-            next(rows) if done else row_of(task, None, task.duration)
+            next(rows)
+            if done
+            else ScheduledTask(task.id, False, None, None, task.duration, task.name or None)
             for task, done in zip(project.tasks, plan.performed.tolist())
         ),
         alternatives=tuple(

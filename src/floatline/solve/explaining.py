@@ -1,29 +1,31 @@
-"""Gives the reason for an impossible project its minimal conflict and its mends."""
+"""Gives the reason for an impossible project its minimal conflict and its repairs."""
 
 from collections.abc import Collection
 from dataclasses import replace
 from importlib import import_module
 from typing import Literal
 
+import numpy as np
+
 from floatline.explain.conflict import find_conflict
-from floatline.explain.masking import Masks
 from floatline.explain.messages import Messages, mend_text
 from floatline.explain.repairs import find_repairs
-from floatline.explain.rules import Atom, Case, Rulebook
+from floatline.explain.rules import Atom, Rulebook
 from floatline.explain.words import Words
 from floatline.model.errors import InputError, UnsupportedError
 from floatline.model.project import Project
 from floatline.network.loads import fits, loads_of
+from floatline.network.network import Network, Solution
 from floatline.network.paths import longest_paths
-from floatline.network.problem import Problem, problem_of
+from floatline.network.problem import Problem, relaxation, without_idle_tasks
 from floatline.rcpsp.branch_and_bound.driver import SLICE, Tree
 from floatline.rcpsp.incumbent import Incumbent
 from floatline.results.base import Reason, Status
-from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
-from floatline.solve.levelling import solve_problem
-from floatline.solve.request import Request
-from floatline.solve.schedule import solve_flat
+from floatline.solve.answers import Answer
+from floatline.solve.general import solve
+from floatline.solve.request import Request, compile_network
+from floatline.solve.solver import solve_problem
 
 _SECONDS = 5.0
 _TIMES_THE_PROOF = 3
@@ -36,33 +38,46 @@ _SHARE_OF_CONFLICT = 2 / 3
 # Most trials of this size are settled by the branch and bound before the other searches could be set up.
 _TASKS_FOR_THE_TREE = range(26, 250)
 _WORK_OF_THE_TREE = 4 * SLICE
-# Above this size, a trial gains more from leaving tasks out than from staying on arrays.
-_MOST_TASKS_FOR_MASKS = 250
+
+
+def reason_for(project: Project, answer: Answer, request: Request, search: Search) -> Reason:
+    """Why a project is impossible. An answer that has no network comes with an account of its own."""
+    known = answer.schedule.reason if answer.network is None else None
+    if known is not None and not answer.levelled and len(project.tasks) > _MOST_TASKS_IF_TOLD:
+        return known
+    network = answer.network or compile_network(project, request)
+    return explained_on(
+        project, network if answer.levelled else network.without_limits(), request, known, search
+    )
 
 
 def explained(
     project: Project, flat: Project, request: Request, known: Reason | None, search: Search
 ) -> Reason:
-    """Why ``flat``, the flattened ``project``, is impossible, which must have been proved.
+    """As ``explained_on``, for ``flat``, the prepared ``project``."""
+    if known is not None and not flat.has_limits and len(flat.tasks) > _MOST_TASKS_IF_TOLD:
+        return known
+    return explained_on(project, compile_network(flat, request), request, known, search)
+
+
+def explained_on(
+    project: Project, network: Network, request: Request, known: Reason | None, search: Search
+) -> Reason:
+    """Why a network of ``project`` has no plan, which must have been proved.
 
     ``known`` is a special algorithm's own account. Its tasks are tried first, and without resources or stocks
     its words are kept.
     """
-    if known is not None and not flat.has_limits and len(flat.tasks) > _MOST_TASKS_IF_TOLD:
-        return known
     try:
-        return _explained(project, flat, request, known, search)
+        return _explained(project, Rulebook(network, request.budget), known, search)
     except (InputError, UnsupportedError):  # Waived rules widen the horizon, which may then overflow.
         return known or Reason("Its numbers are too large to look for the conflict.", ())
 
 
-def _explained(
-    project: Project, flat: Project, request: Request, known: Reason | None, search: Search
-) -> Reason:
-    seconds = max(_SECONDS, _TIMES_THE_PROOF * search.elapsed, len(flat.tasks) / _TASKS_A_SECOND)
-    book = Rulebook(Case(flat, request.budget), request.crash and any(task.crash for task in flat.tasks))
-    trials = _Trials(book)
-    told = known if not flat.has_limits else None
+def _explained(project: Project, book: Rulebook, known: Reason | None, search: Search) -> Reason:
+    network, trials = book.network, _Trials(book)
+    seconds = max(_SECONDS, _TIMES_THE_PROOF * search.elapsed, network.size / _TASKS_A_SECOND)
+    told = known if not network.has_limits else None
     if told is not None and len(book.atoms) > _MOST_RULES_OF_A_SMALL_PROJECT:
         seconds = _SECONDS_IF_TOLD
     search = search.part(seconds)
@@ -72,7 +87,7 @@ def _explained(
     reason = Messages(book, Words(project)).reason(conflict, repairs)
     if told is None:
         return reason
-    if flat.has_alternatives and reason.mends:
+    if network.has_alternatives and reason.mends:
         told = told.framed(after=mend_text(reason.mends, repairs.complete))
     return replace(told, rules=reason.rules, minimal=reason.minimal, mends=reason.mends)
 
@@ -81,42 +96,51 @@ class _Trials:
     """Puts each trial to the quickest method that takes it."""
 
     def __init__(self, book: Rulebook) -> None:
-        self.book, project = book, book.project
-        self.fixed = not (project.has_options or project.has_alternatives or book.crash)
-        self.masks = Masks(book) if self.fixed and len(project.tasks) <= _MOST_TASKS_FOR_MASKS else None
-        self.can_glance = self.fixed and project.has_limits and len(project.tasks) in _TASKS_FOR_THE_TREE
+        self.book, network = book, book.network
+        self._on_arrays = network.is_constant and not network.has_choices
+        self._by_planner = network.axis is None and network.has_alternatives and not network.has_limits
+        self._by_planner &= not (network.has_options or any(network.steps))
+        self.can_glance = self._on_arrays and network.has_limits and network.size in _TASKS_FOR_THE_TREE
         self.share = 1 / 25 if self.can_glance else 1 / 4
-        if project.has_options or (project.has_limits and not self.fixed):
-            import_module("floatline.solve.general")  # Loading OR-Tools must not use up a trial's time.
+        if not self._by_planner and (network.has_choices or (network.has_limits and not self._on_arrays)):
+            import_module("floatline.cpsat.objectives")  # Loading OR-Tools must not use up a trial's time.
 
     def under(self, atoms: Collection[Atom], search: Search, glance: bool) -> Status:
-        if self.masks is None:
-            return self.status(self.book.only(atoms), search)
-        problem = self.masks.only(atoms)
-        return "infeasible" if problem is None else _status_of(problem, search, glance)
+        return self.status(self.book.only(atoms), search, glance)
 
-    def status(self, case: Case, search: Search) -> Status:
-        project, budget = case
-        if self.fixed:
-            over = budget is not None and sum(task.cost for task in project.tasks) > budget
-            return "infeasible" if over else _status_of(problem_of(project)[0], search)
-        search.satisfied, request = True, Request(budget=budget, crash=self.book.crash)
-        if project.has_options:  # The search over picks would explain each failure.
-            from floatline.solve.general import schedule_general
+    def status(self, network: Network, search: Search, glance: bool = False) -> Status:
+        search.satisfied = True
+        if self._on_arrays and network.budget is None:
+            problem = without_idle_tasks(relaxation(network))
+            return _status_of(problem, search, glance, network.size in _TASKS_FOR_THE_TREE)
+        if self._by_planner and (status := _either_or_status(network, search)) != "unknown":
+            return status
+        return solve(network, Request(), search).status
 
-            return schedule_general(project, request, search).status
-        return solve_flat(project, request, search).status
-
-    def best(self, case: Case, goal: Literal["finish", "cost"], search: Search) -> Schedule:
-        search.satisfied = goal == "cost" and self.fixed
-        request = Request(budget=case.budget, crash=self.book.crash, minimize=goal)
-        plan = solve_flat(case.project, request, search)
-        return replace(plan, status="optimal") if search.satisfied and plan.tasks else plan
+    def best(self, network: Network, goal: Literal["finish", "cost"], search: Search) -> Solution:
+        search.satisfied = goal == "cost" and not network.has_choices
+        found = solve(network, Request(minimize=goal), search)
+        return found._replace(status="optimal") if search.satisfied and found.plan else found
 
 
-def _status_of(problem: Problem, search: Search, glance: bool = False) -> Status:
-    search.satisfied, loads = True, loads_of(problem)
-    if len(loads.capacity) and len(problem.duration) in _TASKS_FOR_THE_TREE:
+def _either_or_status(network: Network, search: Search) -> Status:
+    from floatline.alternatives.planning import Planner, UndecidedError
+
+    arrays = network.arrays._replace(
+        lag=np.maximum(network.lag, -network.horizon - 1 + min(0, network.max_lag.min()))
+    )
+    planner = Planner(arrays, network.cost.tolist(), network.budget)
+    try:
+        if not planner.is_blocked:
+            planner.optimise(search)
+    except UndecidedError:
+        return "unknown" if planner.best is None else "feasible"
+    return "infeasible" if planner.best is None else "feasible"
+
+
+def _status_of(problem: Problem, search: Search, glance: bool, by_tree: bool) -> Status:
+    loads = loads_of(problem)
+    if len(loads.capacity) and by_tree:
         incumbent = Incumbent(problem, search, "")
         tree = Tree(incumbent, loads, compiled=True, probing=False)
         while (

@@ -9,6 +9,8 @@ import numpy as np
 
 from floatline.model.numbers import Number, tidy
 from floatline.model.project import Project, Stock
+from floatline.network.compile import compile_plain
+from floatline.network.network import Solution
 from floatline.network.paths import longest_paths
 from floatline.network.problem import Outcome, Problem, finish_of, problem_of
 from floatline.network.scale import NO_LIMIT
@@ -16,9 +18,10 @@ from floatline.rcpsp.special.recognition import least_opening, opened_at
 from floatline.results.base import Status
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
-from floatline.solve.levelling import schedule_at, solve_problem
+from floatline.solve.answers import schedule_of
 from floatline.solve.request import Request
 from floatline.solve.schedule import solve_flat
+from floatline.solve.solver import solve_problem
 from floatline.verify.levels import stock_levels
 
 
@@ -135,4 +138,10 @@ class FixedTasks(Oracle):
     def _plan(self, outcome: Outcome, low: int) -> Plan | None:
         if outcome.start is None:
             return None
-        return self.plan_of(schedule_at(self.project, self.units.time, outcome, outcome.start), low)
+        return self.plan_of(
+            schedule_of(
+                (n := compile_plain(self.project).without_limits()),
+                Solution(outcome.status, n.plan_at(outcome.start), outcome.lower_bound, outcome.method),
+            ),
+            low,
+        )

@@ -1,183 +1,147 @@
-"""``schedule`` for a mix of features that no special algorithm takes."""
+"""The best plan of any network: with options, either-or links or crashing, or with none of them."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Literal
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeAlias
 
-from floatline.mixed.bound import least_finish
-from floatline.mixed.choosing import METHOD
-from floatline.mixed.model import Model
-from floatline.mixed.order import shifted_left
-from floatline.mixed.settling import retimed, settled
-from floatline.mixed.solving import best_plan, lean_picks, without_plan
-from floatline.mixed.work import Work, cost_at
+import numpy as np
+
 from floatline.model.errors import UnsupportedError
-from floatline.model.numbers import Number, as_number
-from floatline.model.project import Project
-from floatline.results.schedule import Schedule
+from floatline.network.network import Network, Plan, Solution, retimed
+from floatline.network.scale import NO_LIMIT
+from floatline.rcpsp.bounds.choices import least_finish
 from floatline.runtime.search import Search
-from floatline.solve.either import schedule_either
-from floatline.solve.levelling import level_project
-from floatline.solve.request import Request, without_limits
-from floatline.timing.critical_path import critical_path
+from floatline.solve.request import Request
+from floatline.solve.solver import solve_fixed
 
+# Likely choices from a special algorithm, as plans whose times mean nothing, with a bound or a refutation.
+Advice: TypeAlias = Callable[[Search], Iterable[Solution]]
+
+METHOD = "cp"
 # CP-SAT alone is slow to find a good plan for more tasks than this, so it is given one.
 _MOST_TASKS_UNAIDED = 150
-# With more tasks than this for each second that is left, it would hardly get past reading the model.
-_TASKS_A_SECOND = 150
 _MOST_SECONDS_A_STEP = 20.0
 
 
-def schedule_general(project: Project, request: Request, search: Search) -> Schedule:
-    """The best plan of any flattened project, and of those the best by the other goal."""
+def solve(network: Network, request: Request, search: Search, advice: Advice | None = None) -> Solution:
+    """The best plan by the request's goal, and of those the best by the other."""
+    if not network.has_choices:
+        return solve_fixed(network, search, request.method)
     if request.method not in ("auto", "cp"):
         raise UnsupportedError(
             f"the method {request.method!r} takes fixed tasks only, and cannot decide options, either-or "
             "links or crashing: use auto or cp"
         )
-    work, known = Work(project, request.budget, request.crash), None
-    if len(project.tasks) > _MOST_TASKS_UNAIDED:
-        alone = _is_too_large(project, search)
-        known = _first_plan(work, request, search, alone)
-        if known.status == "infeasible":
+    from floatline.cpsat.objectives import best_plan
+
+    goal = "cost" if request.minimize == "cost" else "finish"
+    known = Solution("unknown", None, 0, METHOD)
+    if network.size > _MOST_TASKS_UNAIDED or _is_too_large(network, None, search):
+        known = _first_plan(network, request, search, advice)
+        if known.status == "infeasible" or search.expired:
             return known
-        if search.expired or (known.tasks and (search.satisfied or alone)):
-            proved = known.tasks and request.minimize == "finish" and known.finish == known.lower_bound
-            return shifted_left(project, replace(known, status="optimal") if proved else known)
-    return best_plan(Model(work), request.minimize, search, known)
+        if known.plan is not None and (search.satisfied or _is_too_large(network, known.plan, search)):
+            return known
+    found = best_plan(network, goal, search, known)
+    if found.plan is not None and goal == "cost":
+        return found._replace(bound=max(found.bound, least_finish(network)))
+    return found
 
 
-def _is_too_large(project: Project, search: Search) -> bool:
-    return len(project.tasks) > _TASKS_A_SECOND * search.remaining
+def _is_too_large(network: Network, plan: Plan | None, search: Search) -> bool:
+    from floatline.cpsat.size import is_affordable
+
+    return not is_affordable(network, plan, search)
 
 
 def _step(search: Search, share: float) -> Search:
     return search.part(min(_MOST_SECONDS_A_STEP, search.remaining * share))
 
 
-def _first_plan(work: Work, request: Request, search: Search, alone: bool) -> Schedule:
-    """Level a few likely choices quickly, and go on with the best: to the end, if ``alone``."""
-    project, least = work.project, least_finish(work)
-    if least > work.horizon:
-        return without_plan(work, "infeasible", least)
-    relaxed, bound = _relaxed(project, request, _step(search, 1 / 5)), work.time.down(least)
-    if relaxed is not None and not request.crash:
-        if relaxed.status == "infeasible":
-            return relaxed
-        bound = max(bound, relaxed.lower_bound or 0)
-    found = _within_deadline(project, _candidates(work, request, relaxed, search), request, search)
+def _first_plan(network: Network, request: Request, search: Search, advice: Advice | None) -> Solution:
+    """Level a few likely choices quickly, and go on with the best: to the end, if CP-SAT cannot follow."""
+    bound = least_finish(network)
+    advised = list(advice(_step(search, 1 / 3))) if advice else []
+    if bound > network.due.max() or any(item.status == "infeasible" for item in advised):
+        return Solution("infeasible", None, NO_LIMIT, METHOD)
+    bound = max([bound, *(item.bound for item in advised)])
+    choices = _likely_choices(network, request, [item.plan for item in advised if item.plan], search)
+    found = _within_deadline(network, _candidates(network, choices, search), request, search)
     if not found:
-        return Schedule.unknown(bound, METHOD)
-    best, fixed = min(found, key=lambda pair: _merit(pair[0], request))
-    if not search.satisfied and not search.expired and best.finish != bound:
-        timed = _timed(fixed, request, search if alone else _step(search, 1 / 3))
-        if timed.tasks and _merit(timed, request) < _merit(best, request):
+        return Solution("unknown", None, bound, METHOD)
+    best = min(found, key=lambda plan: _merit(network, plan, request))
+    if not search.satisfied and not search.expired and best.makespan != bound:
+        share = search if _is_too_large(network, best, search) else _step(search, 1 / 3)
+        timed = solve_fixed(network.settled(best), share).plan
+        if timed is not None and timed.makespan < best.makespan:
             best = retimed(best, timed)
-    return replace(best, status="feasible", lower_bound=bound, method=METHOD, notes=())
+    proved = request.minimize == "finish" and best.makespan == bound
+    return Solution("optimal" if proved else "feasible", best, bound, METHOD)
 
 
-def _candidates(
-    work: Work, request: Request, relaxed: Schedule | None, search: Search
-) -> Iterator[tuple[Schedule, Project]]:
-    """A first schedule for each likely choice, without the deadline: a miss would take long to prove."""
-    tried: list[Project] = []
-    for choices in _likely_choices(work, request, relaxed, search):
-        for fixed in _likely_durations(settled(work.project, choices, durations=False), request, search):
-            if fixed not in tried and not search.expired:
-                tried.append(fixed)
-                if (timed := _any_timing(replace(fixed, deadline=None), request, search)).tasks:
-                    yield retimed(choices, timed), fixed
+def _likely_choices(
+    network: Network, request: Request, advised: list[Plan], search: Search
+) -> Iterator[Plan]:
+    """The advised choices and the leanest, each at its own durations, the normal ones and the shortest."""
+    from floatline.cpsat.objectives import lean_plan
+
+    def plans() -> Iterator[Plan | None]:
+        yield from advised
+        if request.minimize == "cost" and not search.expired:
+            yield lean_plan(network, "cost", _step(search, 1 / 4))
+        if (request.minimize != "cost" or network.due.min() < NO_LIMIT) and not search.expired:
+            yield lean_plan(network, "finish", _step(search, 1 / 4))
+
+    for plan in plans():
+        if plan is not None and plan.performed.any():
+            yield from (
+                plan._replace(duration=d) for d in (network.duration, plan.duration, network.shortest)
+            )
+
+
+def _candidates(network: Network, choices: Iterator[Plan], search: Search) -> Iterator[Plan]:
+    """A first plan for each likely choice, without the deadline: a miss would take long to prove."""
+    tried: list[Plan] = []
+    free = network.having(deadline=np.full(network.size, NO_LIMIT))
+    for plan in choices:
+        if search.expired:
+            return
+        if not any(all(map(np.array_equal, plan[:3], other[:3])) for other in tried):
+            tried.append(plan)
+            if (timed := _any_timing(free, plan, search)) is not None:
+                yield timed
 
 
 def _within_deadline(
-    project: Project, candidates: Iterator[tuple[Schedule, Project]], request: Request, search: Search
-) -> list[tuple[Schedule, Project]]:
+    network: Network, candidates: Iterator[Plan], request: Request, search: Search
+) -> list[Plan]:
     """The candidates that meet the deadline, and those better ones that a longer search brings within it."""
     found, late = [], []
-    for plan, fixed in candidates:
-        if project.deadline is not None and (plan.finish or 0) > as_number(project.deadline):
-            late.append((plan, fixed))
+    for plan in candidates:
+        if (plan.finish > network.deadline)[plan.performed].any():
+            late.append(plan)
             continue
-        found.append((plan, fixed))
+        found.append(plan)
         if search.satisfied:
             return found
-    for plan, fixed in sorted(late, key=lambda pair: pair[0].finish or 0):
+    for plan in sorted(late, key=lambda item: item.makespan):
         if search.expired or (found and search.satisfied):
             break
-        if any(_merit(other, request) <= _merit(plan, request) for other, _ in found):
+        if any(_merit(network, other, request) <= _merit(network, plan, request) for other in found):
             continue
-        if (timed := _any_timing(fixed, request, search)).tasks:
-            found.append((retimed(plan, timed), fixed))
+        if (timed := _any_timing(network, plan, search)) is not None:
+            found.append(timed)
         elif found:
             break
     return found
 
 
-def _any_timing(fixed: Project, request: Request, search: Search) -> Schedule:
+def _any_timing(network: Network, plan: Plan, search: Search) -> Plan | None:
     quick = _step(search, 1 / 3)
     quick.satisfied = True
-    return _timed(fixed, request, quick)
+    timed = solve_fixed(network.settled(plan), quick).plan
+    return None if timed is None else retimed(plan, timed)
 
 
-def _merit(plan: Schedule, request: Request) -> tuple[Number, Number]:
-    finish, cost = plan.finish or 0, plan.cost or 0
-    return (finish, cost) if request.minimize == "finish" else (cost, finish)
-
-
-def _relaxed(project: Project, request: Request, search: Search) -> Schedule | None:
-    """The best plan at normal durations without resources and stocks, if a fast algorithm has it."""
-    from floatline.solve.options import schedule_options
-
-    free, plain = without_limits(project), Request(budget=request.budget, minimize=request.minimize)
-    if project.has_options:
-        return schedule_options(free, plain, search)
-    return schedule_either(free, plain, search) if project.has_alternatives else critical_path(free)
-
-
-def _likely_choices(
-    work: Work, request: Request, relaxed: Schedule | None, search: Search
-) -> Iterator[Schedule]:
-    project = work.project
-    if relaxed is not None and any(row.performed for row in relaxed.tasks):
-        yield relaxed
-    yield from _lean_choices(work, request, request.minimize, search)
-    if request.minimize == "cost" and project.deadline is not None:
-        yield from _lean_choices(work, request, "finish", search)
-
-
-def _lean_choices(
-    work: Work, request: Request, goal: Literal["finish", "cost"], search: Search
-) -> Iterator[Schedule]:
-    project = work.project
-    lean = None if search.expired else lean_picks(work, goal, _step(search, 1 / 4))
-    if lean is None or not any(row.performed for row in lean.tasks):
-        return
-    if project.has_options and project.has_alternatives:
-        from floatline.variants.choices import fixed_project
-
-        picked = without_limits(fixed_project(project, lean.picks or {}))
-        fast = schedule_either(picked, Request(budget=request.budget), _step(search, 1 / 5))
-        if fast is not None and fast.tasks:
-            yield replace(retimed(lean, fast), alternatives=fast.alternatives)
-    yield lean
-
-
-def _likely_durations(fixed: Project, request: Request, search: Search) -> Iterator[Project]:
-    """The normal durations, those that would be best without limits, and the shortest."""
-    yield fixed
-    if not request.crash or not any(task.crash for task in fixed.tasks):
-        return
-    from floatline.solve.shortening import schedule_crashed
-
-    crashed = schedule_crashed(without_limits(fixed), request, _step(search, 1 / 4))
-    if crashed.tasks:
-        yield settled(fixed, crashed)
-    ends = [task.crash[-1].duration if task.crash else task.duration for task in fixed.tasks]
-    tasks = (replace(t, duration=end, cost=cost_at(t, end), crash=()) for t, end in zip(fixed.tasks, ends))
-    yield replace(fixed, tasks=tuple(tasks))
-
-
-def _timed(fixed: Project, request: Request, search: Search) -> Schedule:
-    if request.budget is not None and sum(task.cost for task in fixed.tasks) > request.budget:
-        return Schedule.unknown(None, METHOD)
-    return level_project(fixed, "auto", search) if fixed.has_limits else critical_path(fixed)
+def _merit(network: Network, plan: Plan, request: Request) -> tuple[int, int]:
+    finish, cost = plan.makespan, network.cost_of(plan)
+    return (cost, finish) if request.minimize == "cost" else (finish, cost)

@@ -14,7 +14,7 @@ from floatline.results.base import Reason, Status
 from floatline.results.options import Variant, full_names
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
-from floatline.solve.general import schedule_general
+from floatline.solve.plain import schedule_general
 from floatline.solve.request import Request
 from floatline.solve.schedule import solve_flat
 from floatline.variants.choices import Picks

@@ -1,63 +1,278 @@
-"""Schedules fixed tasks under resources and stocks, by a named method."""
+"""Levelling as a planner asks for it: their limits, what may not move, and ties broken their way."""
 
-from importlib import import_module
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 
-from floatline.mixed.settling import row_of
-from floatline.model.numbers import tidy
-from floatline.model.project import Project
-from floatline.network.problem import Outcome, Problem, problem_of
-from floatline.network.scale import Scale
-from floatline.results.base import Reason
+import numpy as np
+
+from floatline.alternatives.performed import needed_by
+from floatline.model.numbers import Number, tidy
+from floatline.network.calendars import advance, retreat
+from floatline.network.network import Network, Plan, Solution, retimed
+from floatline.network.order import in_force, keeps_limits, shifted_left
+from floatline.network.project_calendars import days
+from floatline.network.resources import combined, usage_of
+from floatline.network.scale import NO_LIMIT
+from floatline.network.ties import ties_of
+from floatline.network.times import earliest_with_summaries, finish_limits
+from floatline.network.working_time import moment
+from floatline.results.levelling import Overload, ResourceUse
 from floatline.results.schedule import Schedule
-from floatline.runtime.kernel import Ints
+from floatline.runtime.kernel import Flags
 from floatline.runtime.search import Search
+from floatline.solve.answers import Answer, answer_of
+from floatline.solve.general import Advice, solve
+from floatline.solve.limits import Wishes, by_resource, limited, peak_of
+from floatline.solve.pins import crowded_out, fixed_at
+from floatline.solve.request import Request
 
-# Each method is a function ``(problem, search) -> Outcome``, loaded on use.
-METHODS = {
-    "auto": "rcpsp.portfolio:solve",
-    "bnb": "rcpsp.branch_and_bound:branch_and_bound",
-    "cp": "rcpsp.cp:solve",
-    "list": "rcpsp.list_method:solve",
-    "chains": "rcpsp.special.chains_method:solve",
-    "milp-dt": "rcpsp.milp:solve_dt",
-    "milp-ddt": "rcpsp.milp:solve_ddt",
-    "milp-flow": "rcpsp.milp:solve_flow",
-    "milp-partition": "rcpsp.milp:solve_partition",
-}
-_SECONDS_TO_CHECK_A_TASK = 5e-5  # kept back from the search, so that the answer is on time
+# Kept back from the search, so that the answer is on time: on one axis, and on calendars.
+_SECONDS_TO_FINISH_A_TASK = (8e-5, 4e-4)
+_SHARE_FOR_TIES = 1 / 6
+_LEAST_SECONDS_FOR_TIES = 2.0
+# A larger project in plain numbers with no priorities is a benchmark's, which asks only for the makespan.
+_MOST_TASKS_FOR_TIES_UNASKED = 20
 
 
-def solve_problem(problem: Problem, search: Search, method: str = "auto") -> Outcome:
-    """Run a method on arrays."""
-    module, name = METHODS[method].split(":")
-    outcome: Outcome = getattr(import_module(f"floatline.{module}"), name)(problem, search)
-    return outcome
+class Levelling:
+    """One question about a network with resources or stocks."""
+
+    def __init__(self, network: Network, request: Request, wishes: Wishes, search: Search) -> None:
+        self._given, self._request = network, request
+        spare = _SECONDS_TO_FINISH_A_TASK[network.axis is not None] * network.size
+        self._search = search.part(max(search.remaining * 3 / 4, search.remaining - spare))
+        if request.minimize == "peak":  # The limits are set aside.
+            chosen = range(len(network.project.resources)) if wishes.chosen is None else wishes.chosen
+            crews = tuple(crew for crew in network.crews if crew.resource in chosen)
+            self.limited = limited(network, Wishes(frozenset()), lambda: None)
+            self.limited = self.limited._replace(
+                network=network.having(crews=crews), levelled=frozenset(chosen)
+            )
+        else:
+            self.limited = limited(network, wishes, lambda: self._free)
+        self._peak_bound: Number | None = None
+
+    def answer(self, advice: Advice | None = None) -> Answer:
+        network = self.limited.network
+        if network.pinned.any() and self._free is not None:
+            network = fixed_at(network, network.pinned, self._free)
+        if self._request.minimize == "peak":
+            network, solution = self._least_peak(network)
+        else:
+            network, solution = self._soonest(network, advice)
+        if (plan := solution.plan) is None or not plan.performed.any():
+            return answer_of(network, solution)
+        before = self._unlevelled(plan) if network.has_choices else self._unlevelled_answer
+        assert before is not None and before.plan is not None
+        if not np.array_equal(plan.start, before.plan.start):
+            plan = self._tie_broken(network, shifted_left(network, plan), before.plan)
+        is_best = self._request.minimize == "finish" and plan.makespan <= solution.bound
+        solution = solution._replace(plan=plan, status="optimal" if is_best else solution.status)
+        answer = answer_of(network, solution)
+        return answer._replace(schedule=self._reported(answer, before))
+
+    @cached_property
+    def _unlevelled_answer(self) -> Answer | None:
+        """The best plan without limits. None if there is none, or none was found."""
+        network = self._given.without_limits()
+        if not network.has_choices:
+            return self._unlevelled(network.plan_at(network.release))
+        request = replace(self._request, minimize="cost" if self._request.minimize == "cost" else "finish")
+        plan = solve(network, request, self._search.part(self._search.remaining / 4)).plan
+        return None if plan is None else self._unlevelled(plan)
+
+    @property
+    def _free(self) -> Plan | None:
+        return self._unlevelled_answer and self._unlevelled_answer.plan
+
+    def _unlevelled(self, plan: Plan) -> Answer | None:
+        """A plan's choices at the times that the links and dates alone give them."""
+        network = self._given.without_limits()
+        fixed = network.settled(plan)
+        if (early := earliest_with_summaries(fixed)) is None:
+            return None
+        plan = retimed(plan, early)
+        if (early.finish > network.due)[plan.performed].any():
+            return Answer(Schedule.unknown(None, ""), network, plan)
+        answer = answer_of(network, Solution("optimal", plan, plan.makespan, "critical-path"))
+        if answer.dates is None or network.axis is None:
+            return answer
+        nodes = [answer.dates.activities.nodes.get(task.id) for task in network.tasks]
+        starts = [node.early_start if node and node.as_late and not node.under else 0 for node in nodes]
+        if any(starts):
+            later = fixed.having(release=np.maximum(fixed.release, network.axis.ticks(starts) * ~fixed.fixed))
+            late = earliest_with_summaries(later) or early
+            plan = retimed(plan, late if late.makespan <= early.makespan else early)
+        return answer._replace(plan=plan)
+
+    def _soonest(self, network: Network, advice: Advice | None) -> tuple[Network, Solution]:
+        search, request = self._search, self._request
+        if not network.has_choices and (free := self._free) is not None:
+            in_time = (free.finish <= finish_limits(network)).all()
+            if (
+                in_time
+                and request.method == "auto"
+                and network.budget is None
+                and keeps_limits(network, free)
+            ):
+                return network, Solution("optimal", free, free.makespan, "critical-path")
+        share = 1 - _SHARE_FOR_TIES * self._breaks_ties
+        stuck = crowded_out(network, self._free, search) if network.fixed.any() and self._free else None
+        if stuck is None or self._free is None or not stuck.any():
+            return network, solve(network, request, search.part(search.remaining * share), advice)
+        # Other tasks might have been the ones to stay, so only a plan that is free of them all bounds it.
+        return self._with_overloads(network, fixed_at(network, stuck, self._free), share)
+
+    def _with_overloads(self, strict: Network, network: Network, share: float) -> tuple[Network, Solution]:
+        search, leads = self._search, leading_to(strict, strict.fixed)
+        solution = solve(network, self._request, search.part(search.remaining * share * 2 / 3))
+        relaxed = strict.having(
+            crews=tuple(crew._replace(demand=crew.demand * ~leads) for crew in strict.crews)
+        )
+        least = solve(relaxed, self._request, search.part(search.remaining / 2))
+        if least.status == "infeasible":
+            return relaxed, least
+        return network, solution._replace(
+            status="feasible" if solution.plan else "unknown", bound=least.bound
+        )
+
+    def _least_peak(self, network: Network) -> tuple[Network, Solution]:
+        from floatline.solve.peak import Peaks
+
+        search, free, request = self._search, self._free, replace(self._request, minimize="finish")
+        unbound = network.having(crews=())
+        if free is not None and network.deadline.max() >= NO_LIMIT:
+            network = network.having(deadline=np.full(network.size, free.makespan))
+            unbound = network.having(crews=())
+        quick = search.part(search.remaining / 3)
+        quick.satisfied = not unbound.has_choices
+        first = solve(unbound, request, quick)
+        if first.plan is None or free is None:
+            return unbound, first
+        peaks = Peaks(network, free)
+        fits = (free.finish <= network.due)[free.performed].all() and not unbound.has_limits
+        share = search.part(search.remaining * (1 - _SHARE_FOR_TIES))
+        solution, self._peak_bound = peaks.solve(free if fits else first.plan, share)
+        assert solution.plan is not None
+        found, resources = peaks.of(solution.plan), list(network.project.resources)
+        for number, shifts in peaks.shifts.items():
+            resources[number] = replace(
+                resources[number], capacity=shifts[0].scale.down(found[number]), changes=()
+            )
+        network = peaks.capped(found).having(project=replace(network.project, resources=tuple(resources)))
+        return network, solution._replace(bound=min(first.bound, solution.plan.makespan))
+
+    @cached_property
+    def _breaks_ties(self) -> bool:
+        network = self._given
+        if self._search.satisfied or self._request.method != "auto":
+            return False
+        is_dated = network.axis is not None or network.project._dated is not None
+        ranked = len({task.priority for task in network.tasks}) > 1
+        return is_dated or ranked or network.size <= _MOST_TASKS_FOR_TIES_UNASKED
+
+    def _tie_broken(self, network: Network, plan: Plan, before: Plan) -> Plan:
+        search = self._search
+        if not self._breaks_ties or search.expired:
+            return plan
+        from floatline.rcpsp.calendars.portfolio import tie_broken
+
+        fixed = network.settled(plan)
+        times = (plan.ready, plan.start, plan.finish)
+        timed = fixed.plan_at(*(column * plan.performed for column in times))
+        share = search.part(max(_LEAST_SECONDS_FOR_TIES, search.elapsed / 4))
+        return retimed(plan, tie_broken(fixed, timed, ties_of(fixed, before.start * plan.performed), share))
+
+    def _reported(self, answer: Answer, before: Answer) -> Schedule:
+        """The schedule with what levelling did to each task and each resource."""
+        schedule, network, plan = answer.schedule, answer.network, answer.plan
+        assert network is not None and plan is not None and before.plan is not None
+        delays = _delays(answer, before)
+        rows = tuple(
+            replace(row, delay=delays.get(row.id, 0), waits_for=row.waits_for if delays.get(row.id) else None)
+            if row.performed
+            else row
+            for row in schedule.tasks
+        )
+        uses = []
+        for number, shifts in by_resource(self.limited.crews).items():
+            resource, scale = network.project.resources[number], shifts[0].scale
+            if any(crew.demand.any() for crew in shifts):
+                free = self._free if self._request.minimize == "peak" else None
+                peaks = (scale.down(peak_of(network, shifts, item)) for item in (plan, free or before.plan))
+                limit = scale.down(shifts[0].capacity.level.max()) if resource.changes else resource.capacity
+                levelled, placeholder = number in self.limited.levelled, number in self.limited.placeholders
+                uses.append(
+                    ResourceUse(resource.id, limit, next(peaks), next(peaks), levelled, resource, placeholder)
+                )
+        schedule = replace(
+            schedule,
+            tasks=rows,
+            resources=tuple(uses) if network.project.resources else None,
+            overloads=tuple(_overloads(network, plan)) if network.project.resources else None,
+            unlevelled=before.schedule if before.schedule.tasks else None,
+            peak_bound=self._peak_bound,
+        )
+        doubled = plan.makespan > 2 * before.plan.makespan
+        return replace(schedule, bottleneck=_bottleneck(schedule)) if doubled else schedule
 
 
-def level_project(project: Project, method: str, search: Search) -> Schedule:
-    """Schedule a flattened project that has no options and no either-or links."""
-    problem, units = problem_of(project)
-    left = search.remaining
-    search = search.part(max(left * 3 / 4, left - _SECONDS_TO_CHECK_A_TASK * len(project.tasks)))
-    search.ticks = 0 if search.satisfied else units.time.ticks
-    outcome = solve_problem(problem, search, method)
-    if outcome.status == "infeasible":
-        limited = tuple(task.id for task in project.tasks if task.uses or task.consumes or task.produces)
-        reason = Reason("No order of these tasks keeps within the resources and stocks.", limited)
-        return Schedule.impossible(reason, outcome.method)
-    if outcome.start is None:
-        return Schedule.unknown(units.time.down(outcome.lower_bound), outcome.method)
-    return schedule_at(project, units.time, outcome, outcome.start)
+def leading_to(network: Network, tasks: Flags) -> Flags:
+    """These tasks, and those that a chain of arcs leads from to one of them."""
+    return needed_by(tasks, network.arcs.tail, network.arcs.head)
 
 
-def schedule_at(project: Project, time: Scale, outcome: Outcome, start: Ints) -> Schedule:
-    """An outcome that has starts, as a schedule of every task."""
-    rows = tuple(row_of(task, at, task.duration) for task, at in zip(project.tasks, time.numbers(start)))
-    return Schedule(
-        status=outcome.status,
-        finish=max(row.finish or 0 for row in rows),
-        lower_bound=time.down(outcome.lower_bound),
-        cost=tidy(sum(task.cost for task in project.tasks)),
-        method=outcome.method,
-        tasks=rows,
-    )
+def _delays(answer: Answer, before: Answer) -> dict[str, Number]:
+    """How far each task has moved: on calendars, in days of its own."""
+    network, plan = answer.network, answer.plan
+    assert network is not None and plan is not None and before.plan is not None
+    if answer.dates is None or before.dates is None:
+        moves = network.time.numbers((plan.start - before.plan.start) * plan.performed)
+        return {task.id: move for task, move in zip(network.tasks, moves)}
+    was = before.dates.activities.nodes
+    return {
+        name: days(node.time.between(was[name].early_start, node.early_start), node.time.day)
+        for name, node in answer.dates.activities.nodes.items()
+        if node.finished is None and node.early_start != was[name].early_start
+    }
+
+
+def _overloads(network: Network, plan: Plan) -> Iterator[Overload]:
+    """Each spell in which the tasks that may not move keep a resource over its limit."""
+    table, axis = network.calendars, network.axis
+    for number, shifts in by_resource(network.crews if network.fixed.any() else ()).items():
+        spells: list[tuple[int, int, set[int]]] = []
+        for crew in shifts:
+            demand = crew.demand * plan.performed
+            excess = combined(np.subtract, usage_of(demand, plan.start, plan.finish), crew.capacity)
+            for step in np.flatnonzero((excess.level > 0) & in_force(network, crew.when, excess)).tolist():
+                begin, end = excess.time[step], excess.time[step + 1]
+                tasks = np.flatnonzero((demand > 0) & (plan.start < end) & (plan.finish > begin))
+                ends = retreat(table, crew.when, begin, 0), advance(table, crew.when, end, 0)
+                spells.append((int(ends[0]), int(ends[1]), set(tasks.tolist())))
+        joined: list[tuple[int, int, set[int]]] = []
+        for begin, end, names in sorted(spells, key=lambda spell: spell[:2]):
+            if joined and begin <= joined[-1][1]:
+                first, last, earlier = joined.pop()
+                begin, end, names = first, max(last, end), earlier | names
+            joined.append((begin, end, names))
+        for begin, end, names in joined:
+            ids = tuple(network.tasks[task].id for task in sorted(names))
+            resource = network.project.resources[number].id
+            if axis is None:
+                yield Overload(resource, network.time.down(begin), network.time.down(end), ids)
+            else:
+                yield Overload(resource, moment(axis.instant(begin)), moment(axis.instant(end, True)), ids)
+
+
+def _bottleneck(schedule: Schedule) -> str | None:
+    """The resource whose waits add most to the critical path."""
+    rows, added = {row.id: row for row in schedule.tasks}, Counter[str]()
+    crews, reached = {item.id for item in schedule.resources or ()}, tidy(0)
+    for row in (rows[name] for name in schedule.critical_path or ()):
+        if row.waits_for in crews:
+            added[row.waits_for] += (row.delay or 0) - reached  # type: ignore[assignment]
+        reached = row.delay or 0
+    return max(added, key=added.__getitem__, default=None)

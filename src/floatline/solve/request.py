@@ -7,7 +7,9 @@ from floatline.model.coercion import NO_AMOUNTS, to_time
 from floatline.model.errors import Fault, InputError
 from floatline.model.numbers import Number, as_number, exact
 from floatline.model.project import Project
-from floatline.timing.axis import flatten, time_on_axis
+from floatline.network.compile import compile_plain
+from floatline.network.network import Network
+from floatline.timing.axis import fits_one_axis, flatten, time_on_axis
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,21 @@ class Request:
     method: str = "auto"
     budget: Number | None = None
     crash: bool = False
-    minimize: Literal["finish", "cost"] = "finish"
+    minimize: Literal["finish", "cost", "peak"] = "finish"
+
+
+def is_plain(project: Project) -> bool:
+    """Whether a project is exactly one in plain numbers, as ``prepare`` makes it."""
+    return project.start is None or fits_one_axis(project)
+
+
+def compile_network(project: Project, request: Request, *, finest: bool = False) -> Network:
+    """The network of any project. With ``finest``, crashing on calendars may save any number of ticks."""
+    if is_plain(project):
+        return compile_plain(flatten(project), crash=request.crash, budget=request.budget)
+    from floatline.timing.plans import dated_network
+
+    return dated_network(project, crash=request.crash, budget=request.budget, finest=finest)
 
 
 def prepare(project: Project, *, deadline: object = None, level: bool | None = None) -> Project:

@@ -1,28 +1,32 @@
 """``schedule``: sends each kind of project to the method that suits it."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from floatline.model.errors import Fault, InputError, suggestion
-from floatline.model.numbers import Number, show, tidy
+from floatline.model.errors import Fault, InputError, InternalError, suggestion
+from floatline.model.numbers import Number
 from floatline.model.project import Project
-from floatline.results.base import Reason
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
-from floatline.solve.levelling import METHODS, level_project
+from floatline.solve.answers import Answer, answer_of
+from floatline.solve.dated import schedule_dated, with_deadline
+from floatline.solve.general import solve
+from floatline.solve.levelling import Levelling
+from floatline.solve.limits import GivenLimits, Wishes, wishes_of
 from floatline.solve.naming import task_named
-from floatline.solve.request import Request, amount, prepare
-from floatline.timing.axis import fits_one_axis, with_dates
-from floatline.timing.critical_path import critical_path
+from floatline.solve.plain import advice, over_budget, solve_flat, special_answer
+from floatline.solve.request import Request, amount, compile_network, is_plain, prepare
+from floatline.solve.solver import METHODS
+from floatline.timing.axis import with_dates
 from floatline.verify import verified
+from floatline.verify.dated import dated_violations
 
-if TYPE_CHECKING:
-    from floatline.mixed.calendars import Redated
+__all__ = ["schedule", "solve_flat"]
 
-# These methods say for themselves why a project is impossible.
-_TELLING = ("critical-path", "dated-critical-path", "either-or", "budget", "crash")
+_IGNORED = "Resources and stocks are ignored."
 
 
 def schedule(
@@ -30,10 +34,12 @@ def schedule(
     *,
     method: str = "auto",
     level: bool | None = None,
+    resources: Iterable[str] | str | None = None,
+    limits: GivenLimits | None = None,
     deadline: Number | float | date | str | None = None,
     budget: Number | float | None = None,
     crash: bool = False,
-    minimize: Literal["finish", "cost"] = "finish",
+    minimize: Literal["finish", "cost", "peak"] = "finish",
     why: str | None = None,
     explain: bool = True,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
@@ -42,6 +48,8 @@ def schedule(
 ) -> Schedule:
     """Find the fastest schedule, or with ``minimize="cost"`` the cheapest, or prove that there is none.
 
+    ``resources`` names those to level, and ``limits`` sets theirs: ``{"crew": 6}``, ``"crew=80%"`` of its
+    unlevelled peak, or ``"80%"`` for all. ``minimize="peak"`` finds the smallest that finish on time.
     With ``crash``, shorter durations may be bought. ``why`` names a task whose start is to be traced. Unless
     ``explain`` is off, an impossible project gets a minimal conflict and its mends, which may take seconds.
     At ``time_limit`` seconds, or on Ctrl-C, the best schedule so far comes back with a lower bound.
@@ -49,100 +57,92 @@ def schedule(
     >>> from floatline import Project, Resource, Task
     >>> tasks = (Task("a", 2, uses={"crew": 1}), Task("b", 3, uses={"crew": 1}))
     >>> project = Project(tasks, resources=(Resource("crew", 1),))
-    >>> schedule(project).finish
-    5
+    >>> schedule(project).finish, schedule(project, limits={"crew": 2}).finish
+    (5, 3)
     >>> [mend.text for mend in schedule(project, deadline=4).reason.mends]
     ['allow 1 more day', 'raise the capacity of crew by 1']
     """
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}{suggestion(method, METHODS)}: use {', '.join(METHODS)}")
-    if minimize not in ("finish", "cost"):
-        raise InputError(Fault(f"{minimize!r} is neither 'finish' nor 'cost'", "minimize"))
+    if minimize not in ("finish", "cost", "peak"):
+        raise InputError(Fault(f"{minimize!r} is not 'finish', 'cost' or 'peak'", "minimize"))
     traced = None if why is None else task_named(project, why)
     crashing = crash and any(task.crash for task in project.tasks)
     request = Request(method, amount("budget", budget), crashing, minimize)
+    wishes = wishes_of(project, resources, limits)
+    levelled = _is_levelled(project, level, wishes, request)
+    project = with_deadline(project, deadline)
     with searching(time_limit, workers, seed) as search:
-        result, flat, dates = _answer(project, request, deadline, level, search)
+        answer = _answer(project, request, wishes if levelled else None, search)._replace(levelled=levelled)
+        result = answer.schedule
         if explain and result.status == "infeasible":
-            flat = flat or prepare(project, deadline=deadline, level=level)
-            result = replace(result, reason=_reason(project, flat, request, result, search))
+            from floatline.solve.explaining import reason_for
+
+            search.verdict("The project is impossible. Looking for the reason (Ctrl-C cuts that short).")
+            result = replace(result, reason=reason_for(project, answer, request, search))
     if crash and not crashing:
         result = replace(result, notes=(*result.notes, "No task has crash data, so none is shortened."))
-    if minimize == "cost":
-        result = _by_cost(project, request, result)
+    if minimize != "finish":
+        result = (
+            _by_cost(project, request, result) if minimize == "cost" else replace(result, minimize="peak")
+        )
     if traced is not None and result.tasks:
         from floatline.solve.tracing import traced_schedule
 
-        result = traced_schedule(project, flat, dates, result, traced)
+        result = traced_schedule(project, answer._replace(schedule=result), traced, request)
     return result
 
 
-def solve_flat(project: Project, request: Request, search: Search) -> Schedule:
-    """Schedule a prepared project. The result is not yet verified, nor a conflict explained."""
-    special = None
-    if project.has_options:
-        from floatline.solve.options import schedule_options
+def _is_levelled(project: Project, level: bool | None, wishes: Wishes, request: Request) -> bool:
+    asked = bool(wishes) or request.minimize == "peak"
+    if asked and level is False:
+        raise InputError("resources, limits and the least peak all need levelling, which is turned off")
+    if request.minimize == "peak" and not any(task.uses for task in project.tasks):
+        raise InputError(Fault("no task uses a resource, so there is no peak", "minimize"), project.source)
+    if request.minimize == "peak" and wishes.limits:
+        raise InputError(Fault("the least peak sets the limits itself, so give none", "limit"))
+    return (asked or (project.level if level is None else level)) and project.has_limits
 
-        special = schedule_options(project, request, search)
-    elif project.has_alternatives:
-        from floatline.solve.either import schedule_either
 
-        special = schedule_either(project, request, search)
-    elif not (request.crash and any(task.crash for task in project.tasks)):
-        result = _over_budget(project, request) or critical_path(project)
-        if result.status == "infeasible" or not project.has_limits:
-            return result
-        return level_project(project, request.method, search)
-    elif not project.has_limits and request.method != "cp":
-        from floatline.solve.shortening import schedule_crashed
+def _answer(project: Project, request: Request, wishes: Wishes | None, search: Search) -> Answer:
+    """The checked answer. Without ``wishes``, resources and stocks are ignored."""
+    if is_plain(project):
+        return _plain_answer(project, request, wishes, search)
+    searched = wishes is not None or project.has_options or project.has_alternatives or request.crash
+    if not searched and not over_budget(project, request) and (dated := schedule_dated(project)):
+        return Answer(dated)
+    network = compile_network(project, request)
+    if wishes is None:
+        network = network.without_limits()
+        answer = answer_of(network, solve(network, request, search))
+    else:
+        answer = Levelling(network, request, wishes, search).answer()
+    result, limited = answer.schedule, (answer.network or network).project
+    checks = {"level": wishes is not None, "crash": request.crash, "budget": request.budget}
+    if result.tasks and (broken := dated_violations(limited, result, **checks, unlevelled=result.unlevelled)):  # type: ignore[arg-type]
+        raise InternalError(
+            f"the schedule from method {result.method!r} failed the independent check and is withheld; "
+            f"this is a fault in floatline: {broken[0].text}"
+        )
+    ignored = [_IGNORED] if wishes is None and project.has_limits else []
+    return answer._replace(schedule=replace(result, notes=(*project.notes, *ignored, *result.notes)))
 
-        special = schedule_crashed(project, request, search)
+
+def _plain_answer(project: Project, request: Request, wishes: Wishes | None, search: Search) -> Answer:
+    flat = prepare(project, level=wishes is not None)
+    special = special_answer(flat, request, search)
     if special is not None:
-        return special
-    from floatline.solve.general import schedule_general
-
-    return schedule_general(project, request, search)
-
-
-def _answer(
-    project: Project, request: Request, deadline: object, level: bool | None, search: Search
-) -> "tuple[Schedule, Project | None, Redated | None]":
-    """The checked answer, the flattened project unless none was needed, and its network if it was redated."""
-    levelled = (project.level if level is None else level) and project.has_limits
-    searched = levelled or project.has_options or project.has_alternatives or request.crash
-    if project.start is not None and not searched and not _over_budget(project, request):
-        from floatline.solve.dated import schedule_dated
-
-        if dated := schedule_dated(project, deadline):
-            return dated, None, None
-    flat = prepare(project, deadline=deadline, level=level)
-    if searched and project.start is not None and not fits_one_axis(project):
-        from floatline.mixed.calendars import leaves_the_axis, with_visible_work
-        from floatline.solve.dated import with_deadline
-        from floatline.solve.redating import schedule_on_calendars
-
-        if leaves_the_axis(project):
-            flat, solve = with_visible_work(project, flat), partial(_checked, request)
-            result, dates = schedule_on_calendars(
-                with_deadline(project, deadline), flat, request, search, solve
-            )
-            return result if dates else with_dates(project, result), flat, dates
-    return with_dates(project, _checked(request, flat, search)), flat, None
-
-
-def _checked(request: Request, flat: Project, search: Search) -> Schedule:
-    result = solve_flat(flat, request, search)
-    if result.tasks and not (flat.has_options or flat.has_alternatives or request.crash):
-        if flat.has_limits:
-            from floatline.mixed.order import shifted_left
-
-            result = shifted_left(flat, result)
-        if result.finish == result.lower_bound:
-            result = replace(result, status="optimal")
-    if request.crash and result.tasks:
-        saved = {task.id: tidy(task.duration - row.duration) for task, row in zip(flat.tasks, result.tasks)}
-        result = replace(result, shortened={name: time for name, time in saved.items() if time})
-    return verified(flat, result, crash=request.crash, budget=request.budget)
+        answer = Answer(special)
+    else:
+        network = compile_network(flat, request)
+        advise = partial(advice, network, request)
+        if wishes is None or not flat.has_limits:
+            answer = answer_of(network, solve(network, request, search, advise))
+        else:
+            answer = Levelling(network, request, wishes, search).answer(advise)
+    limited = flat if answer.network is None else answer.network.project
+    result = verified(limited, answer.schedule, crash=request.crash, budget=request.budget)
+    return answer._replace(schedule=with_dates(project, result))
 
 
 def _by_cost(project: Project, request: Request, result: Schedule) -> Schedule:
@@ -154,22 +154,3 @@ def _by_cost(project: Project, request: Request, result: Schedule) -> Schedule:
         note = "Every plan costs the same, and another may finish sooner."
         result = replace(result, status="optimal", notes=(*result.notes, note))
     return replace(result, minimize="cost")
-
-
-def _reason(
-    project: Project, flat: Project, request: Request, result: Schedule, search: Search
-) -> Reason | None:
-    from floatline.solve.explaining import explained
-
-    if result.method == "dated-critical-path" and solve_flat(flat, request, search).status != "infeasible":
-        return result.reason  # Only the real calendars show it.
-    options_alone = flat.has_options and not (flat.has_limits or flat.has_alternatives or request.crash)
-    known = result.reason if result.method in _TELLING or options_alone else None
-    return explained(project, flat, request, known, search)
-
-
-def _over_budget(project: Project, request: Request) -> Schedule | None:
-    if request.budget is None or (cost := sum(task.cost for task in project.tasks)) <= request.budget:
-        return None
-    text = f"The tasks cost {show(cost)}, which is {show(cost - request.budget)} over the budget."
-    return Schedule.impossible(Reason(text, tuple(t.id for t in project.tasks if t.cost > 0)), "budget")

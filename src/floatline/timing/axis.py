@@ -7,7 +7,7 @@ from operator import attrgetter
 
 from floatline.model.dated import DEFAULT_RULES, SPANNING_KINDS
 from floatline.model.numbers import Number, Time
-from floatline.model.project import Project, Task
+from floatline.model.project import CapacityChange, Project, Resource, Task
 from floatline.network.project_calendars import calendars_of
 from floatline.network.working_time import moment
 from floatline.results.schedule import Schedule, ScheduledTask
@@ -80,7 +80,14 @@ def with_dates(project: Project, schedule: Schedule) -> Schedule:
         (row.finish_date for row in rows if row.finish_date and row.finish == schedule.finish), default=None
     )
     finish_date = last or date_at(project, schedule.finish, True)
-    return replace(schedule, tasks=rows, critical_path=path, finish_date=finish_date)
+    if project.start is not None and schedule.overloads:
+        overloads = (
+            replace(item, start=date_at(project, item.start, False), end=date_at(project, item.end, True))  # type: ignore[arg-type]
+            for item in schedule.overloads
+        )
+        schedule = replace(schedule, overloads=tuple(overloads))
+    before = schedule.unlevelled and with_dates(project, schedule.unlevelled)
+    return replace(schedule, tasks=rows, critical_path=path, finish_date=finish_date, unlevelled=before)
 
 
 def rows_on_axis(project: Project, flat: Project, rows: Iterable[ScheduledTask]) -> list[ScheduledTask]:
@@ -115,9 +122,15 @@ def _without_dates(project: Project) -> Project:
             parent=None,
         )
 
+    def stepped(resource: Resource) -> Resource:
+        changes = sorted(resource.changes, key=lambda change: axis.instant_of(change.at))
+        levels = {max(0, axis.on_axis(change.at)): change.capacity for change in changes}
+        return replace(resource, changes=tuple(CapacityChange(*step) for step in levels.items()))
+
     stocks = tuple(
         replace(stock, changes=tuple(replace(c, at=max(0, axis.on_axis(c.at))) for c in stock.changes))
         for stock in project.stocks
     )
     deadline = project.deadline and axis.on_axis(project.deadline, True)
-    return bare(project, tasks=tuple(map(timed, project.tasks)), stocks=stocks, deadline=deadline)
+    tasks, resources = tuple(map(timed, project.tasks)), tuple(map(stepped, project.resources))
+    return bare(project, tasks=tasks, resources=resources, stocks=stocks, deadline=deadline)

@@ -45,8 +45,22 @@ def early_dates(network: Activities) -> None:
         _forward(network, [node for step in steps for node in ([step] if isinstance(step, Node) else step)])
 
 
-def _forward(network: Activities, steps: list[Step]) -> bool:
-    settled = sweep(steps, partial(visit_early, network))
+def levelled_dates(
+    network: Activities, visit: Callable[[Node], object], add_order: Callable[[], None]
+) -> None:
+    """As ``plan_dates``, where ``visit`` sets the early dates and ``add_order`` then joins further arcs."""
+    steps = ordered(network.driving)
+    _find_start(network, steps)
+    _forward(network, steps, visit)
+    add_order()
+    _backward(network, ordered(network.driving))
+    if network.convention.shows_actual_start:
+        _hold_late_finishes(network)
+    span_followers(network)
+
+
+def _forward(network: Activities, steps: list[Step], visit: Callable[[Node], object] | None = None) -> bool:
+    settled = sweep(steps, visit or partial(visit_early, network))
     finishes = (node.finished or node.early_finish for node in network.driving)
     network.finish = max(finishes, default=network.start)
     return settled

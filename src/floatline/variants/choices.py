@@ -1,12 +1,12 @@
 """What picks mean: which choices arise, which tasks are then performed, and which conditions always hold."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 from floatline.model.errors import InputError, suggestion
-from floatline.model.project import Project
+from floatline.model.project import Choice, Link, Project, Task
 from floatline.network.graph import graph_of, topological_order
 from floatline.results.options import full_names
 
@@ -44,7 +44,18 @@ class Menu:
             outer = self.within.get(split(outer)[0])
 
 
-def menu_of(project: Project) -> Menu:
+class Optioned(Protocol):
+    """What says which tasks exist: a project, or its network."""
+
+    @property
+    def tasks(self) -> Sequence[Task]: ...
+    @property
+    def links(self) -> Sequence[Link]: ...
+    @property
+    def choices(self) -> Sequence[Choice]: ...
+
+
+def menu_of(project: Optioned) -> Menu:
     """The project's choices, in the order of their first tasks as far as nesting allows."""
     offered: dict[str, dict[str, None]] = defaultdict(dict)
     for task in project.tasks:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from ortools.sat.python import cp_model
 
-from floatline.model.project import Project, Task
+from floatline.model.project import Task
 from floatline.network.graph import build_graph, strong_components
-from floatline.variants.choices import menu_of, split
+from floatline.variants.choices import Optioned, menu_of, split
 from floatline.variants.explorer import Wanted
 
 
@@ -34,7 +34,7 @@ class Presence:
 
 
 def encode_presence(
-    model: cp_model.CpModel, project: Project, guard: Callable[[Task], cp_model.IntVar] | None = None
+    model: cp_model.CpModel, project: Optioned, guard: Callable[[Task], cp_model.IntVar] | None = None
 ) -> Presence:
     """Add the rules on which tasks exist. The picks determine every literal of the result.
 
@@ -64,7 +64,7 @@ def encode_presence(
 
 
 def _supports(
-    model: cp_model.CpModel, project: Project, present: Mapping[str, cp_model.IntVar]
+    model: cp_model.CpModel, project: Optioned, present: Mapping[str, cp_model.IntVar]
 ) -> Mapping[str, list[cp_model.IntVar | bool]]:
     # Conditional tasks on a cycle must not vouch for each other, so there support comes from a lower rank.
     index = {task.id: number for number, task in enumerate(t for t in project.tasks if t.conditional)}

@@ -3,28 +3,34 @@ from typing import Any
 import click
 
 from floatline.cli.answering import answers
-from floatline.cli.options import budget_option, deadline_option, level_option, search_options, seed_option
+from floatline.cli.options import (
+    budget_option,
+    deadline_option,
+    levelling_options,
+    search_options,
+    seed_option,
+)
 from floatline.cli.reading import reads_project
 from floatline.model.project import Project
 from floatline.results.schedule import Schedule
-from floatline.solve.levelling import METHODS
 from floatline.solve.schedule import schedule
+from floatline.solve.solver import METHODS
 
 
 @click.command("schedule")
 @reads_project
 @answers
 @click.option("--method", type=click.Choice(list(METHODS)), default="auto", help="How to search.")
-@level_option
+@levelling_options
 @deadline_option
 @budget_option
 @click.option("--crash", is_flag=True, help="Also buy shorter durations, where tasks have crash data.")
 @click.option(
     "--minimize",
-    type=click.Choice(["finish", "cost"]),
+    type=click.Choice(["finish", "cost", "peak"]),
     default="finish",
     show_default=True,
-    help="What to make least. The other breaks ties.",
+    help="What to make least: the finish, the cost, or the resources' peaks within the deadline.",
 )
 @click.option("--why", metavar="TASK", help="Give the chain of causes that sets this task's start.")
 @click.option(

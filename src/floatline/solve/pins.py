@@ -1,0 +1,74 @@
+"""What levelling may not move."""
+
+import numpy as np
+
+from floatline.network.network import Network, Plan
+from floatline.network.resources import no_stocks
+from floatline.network.scale import NO_LIMIT
+from floatline.network.times import earliest_with_summaries, finish_limits, latest_times
+from floatline.runtime.kernel import Flags, Ints
+from floatline.runtime.search import Search
+from floatline.solve.solver import solve_fixed
+
+_SHARE_FOR_A_TRIAL = 1 / 8
+
+
+def fixed_at(network: Network, tasks: Flags, plan: Plan) -> Network:
+    """The network with these tasks fixed where a plan has them."""
+    tasks = tasks & plan.performed
+    if not tasks.any():
+        return network
+    is_open = tasks & ~network.rigid & (network.shortest == network.duration)
+    return network.having(
+        fixed=network.fixed | tasks,
+        release=np.where(tasks, plan.ready, network.release),
+        finish_from=np.where(is_open, plan.finish, network.finish_from),
+    )
+
+
+def crowded_out(network: Network, unlevelled: Plan, search: Search) -> Flags:
+    """The tasks that must stay too, as levelling would push them past a fixed task that waits for them.
+
+    There are none if some plan keeps every limit and every fixed task, whatever the deadlines.
+    """
+    never = np.full(network.size, NO_LIMIT)
+    free = network.settled(unlevelled).having(
+        not_after=never, deadline=never, stocks=no_stocks(network.size), budget=None
+    )
+    stuck = np.zeros(network.size, np.bool_)
+    while (latest := _latest_starts(free)) is not None:
+        # Only the tasks that lead to a fixed one matter: the others can always wait.
+        bound = (latest < free.horizon) | free.fixed
+        trial = free.having(crews=tuple(crew._replace(demand=crew.demand * bound) for crew in free.crews))
+        if not any((crew.demand * ~free.fixed).any() for crew in trial.crews):
+            break
+        quick = search.part(search.remaining * _SHARE_FOR_A_TRIAL)
+        quick.satisfied = True
+        if solve_fixed(trial, quick).plan is not None:
+            break
+        late = bound & ~free.fixed & (_least_late_starts(trial, quick) > latest)
+        late &= np.any([crew.demand for crew in trial.crews], axis=0)
+        late = late if late.any() else bound & ~free.fixed
+        stuck |= late
+        free = fixed_at(free, late, unlevelled)
+    return stuck
+
+
+def _latest_starts(network: Network) -> Ints | None:
+    if not network.fixed[network.arcs.head].any():
+        return None
+    far = 2 * network.horizon + int(network.duration.sum()) + int(network.lag.clip(0).sum())
+    late = latest_times(network, np.minimum(finish_limits(network), 8 * far))
+    return None if late is None else late[0]
+
+
+def _least_late_starts(network: Network, search: Search) -> Ints:
+    from floatline.rcpsp.calendars.genetic import GeneticAlgorithm
+
+    early = earliest_with_summaries(network)
+    if early is None:
+        return network.release
+    genetic = GeneticAlgorithm(network, early, search.seed)
+    for _ in range(4):
+        genetic.step()
+    return (genetic.attempt or early).start
