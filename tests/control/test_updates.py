@@ -134,6 +134,11 @@ def test_an_edit_that_moves_nothing_is_noted(update, table, note):
     assert note in update(table, plan=STARTED).err
 
 
+def test_remaining_work_is_not_taken_for_the_duration(save):
+    task = floatline.read(save(STARTED), extras=save("ID,Remaining\nA,8", "update.csv")).tasks[0]
+    assert (task.duration, task.remaining) == (10, 8)
+
+
 def test_the_data_date_cannot_move_before_progress(run, save):
     result = run("schedule", save(STARTED), "--data-date", "2027-02-20")
     assert result.code == 2

@@ -6,6 +6,7 @@ from typing import Any
 from floatline.control.updates import Progress, with_duration
 from floatline.formats.tables.fields import by_row, task_fields
 from floatline.formats.tables.further import Limits
+from floatline.formats.tables.headers import task_columns
 from floatline.formats.tables.link_text import LinkText
 from floatline.formats.tables.links import column_links, table_links
 from floatline.formats.tables.notation import brief
@@ -32,6 +33,10 @@ class Update:
 
     def read_tasks(self, table: Table, limits: Limits) -> None:
         """Add, change and remove the tasks that the rows name."""
+        # Remaining durations stand in for the durations of a whole project, but here they are progress.
+        for column in table.every("duration"):
+            if task_columns([column.title, "Duration"], table.reading.options.columns)[0].role == "remaining":
+                table.recast(column, "remaining")
         rows = self._rows(table)
         table, ids = table.only(list(rows.values())), list(rows)
         if not ids:
