@@ -62,4 +62,4 @@ def _cause(status: int, extension: str, detail: str) -> str:
         return "the file is protected by a password: save a copy without one"
     if not detail:
         return "this is not a project file that MPXJ knows: it may be damaged or truncated"
-    return f"MPXJ cannot read the file, which may be damaged or truncated ({' '.join(detail.split())[:120]})"
+    return f"MPXJ cannot read the file, which may be damaged or truncated: {detail[:120]!r}"
