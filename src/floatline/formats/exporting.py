@@ -28,6 +28,8 @@ _HOLIDAY_HORIZON = 3660  # days past the finish
 
 T = TypeVar("T")
 Dates = dict[str, tuple[int, int]]
+# An unfinished task's calendar, its dates that are still to come, and its minutes of total float.
+_Timing = tuple[WorkingTime, tuple[int, ...], int | None]
 
 
 def warn(notes: Iterable[str]) -> None:
@@ -105,7 +107,9 @@ def shortened(task: Task, saved: Number, time: WorkingTime, dates: tuple[int, in
     # The steps of work in progress shrink with what is left of it.
     scale = Fraction(task.duration_left) / (task.duration or 1)
     ends = [length * scale for length in (task.duration, *(step.duration for step in task.crash))]
-    bought = (max(0, longer - max(task.duration_left - saved, shorter)) for longer, shorter in pairwise(ends))
+    bought: Iterator[Number] = (
+        max(0, longer - max(task.duration_left - saved, shorter)) for longer, shorter in pairwise(ends)
+    )
     return replace(
         task,
         duration=max(0, task.duration - saved),
@@ -165,13 +169,10 @@ def differences(
         yield f"By {tool}'s rules, the total float differs for {count}: {listing(floated)}."
 
 
-def _timings(
-    project: Project, schedule: Schedule
-) -> dict[str, tuple[WorkingTime, tuple[int, ...], int | None]]:
-    """Each unfinished task's calendar, its dates that are still to come, and its minutes of total float."""
+def _timings(project: Project, schedule: Schedule) -> dict[str, _Timing]:
     calendars, dates, summaries = calendars_of(project), dates_of(schedule), project.summaries
     floats = {row.id: row.total_float for row in schedule.tasks}
-    timings = {}
+    timings: dict[str, _Timing] = {}
     for task in project.tasks:
         if task.id in dates and task.id not in summaries and not task.actual_finish:
             time, spare = calendars.of_task(task), floats[task.id]

@@ -78,6 +78,7 @@ class AssignmentRows:
         rate, units = row.number("remain_qty_per_hr") * more, row.number("remain_qty")
         is_material = row["rsrc_type"] == "RT_Mat"
         worked = min(units, units * Fraction(max(0, new.done - old.done)) / (old.left or 1))
+        left: Number
         if new.task.actual_finish and not old.task.actual_finish:
             worked, left = units, 0
         elif name in new.parts:

@@ -221,4 +221,4 @@ def _is_near(value: Value, record: Record, column: str) -> bool:
     """P6 rounds its numbers, and pads some with zeros."""
     if isinstance(value, bool) or not isinstance(value, int | Fraction):
         return False
-    return abs(record.number(column) - value) * 10_000 < 1
+    return abs(Fraction(record.number(column) - value)) * 10_000 < 1

@@ -137,7 +137,7 @@ class Editor:
         return self._calendars[task.calendar or self._new.main_calendar.id]
 
     def _old_calendar_key(self, task: Task) -> str | None:
-        return self._old and (task.calendar or self._old.main_calendar.id)
+        return (task.calendar or self._old.main_calendar.id) if self._old else None
 
     def _edit_wbs(self) -> None:
         document, old = self._document, _by_id(self._old.wbs if self._old else ())
@@ -378,7 +378,7 @@ class Editor:
             old.setdefault((link.predecessor, link.successor, link.type), []).append(link)
         new: dict[tuple[str, str, str], Link] = {}
         for link in self._new.links:
-            key = link.predecessor, link.successor, link.type
+            key: tuple[str, str, str] = link.predecessor, link.successor, link.type
             new[key] = link if key not in new or new[key].lag < link.lag else new[key]
         self._document.drop(self._document.at(link.origin) for key in old.keys() - new for link in old[key])
         tasks = _by_id(self._new.tasks)

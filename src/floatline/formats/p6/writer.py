@@ -11,7 +11,9 @@ from floatline.formats.p6.reader import read
 from floatline.formats.p6.schema import HEADER
 from floatline.formats.p6.tables import Tables
 from floatline.formats.source import ReadOptions, Source
-from floatline.model.project import Project, Task
+from floatline.model.calendar import Calendar
+from floatline.model.dated import WbsNode
+from floatline.model.project import Project, Resource, Task
 from floatline.network.project_calendars import calendars_of, days, minutes
 from floatline.network.working_time import WorkingTime, instant, moment
 from floatline.results.schedule import Schedule, ScheduledTask
@@ -53,7 +55,12 @@ def dump(project: Project, schedule: Schedule | None = None) -> bytes:
 
 
 def _code_page(project: Project) -> str:
-    parts = (*project.tasks, *project.wbs, *project.resources, *project.calendars)
+    parts: list[Task | WbsNode | Resource | Calendar] = [
+        *project.tasks,
+        *project.wbs,
+        *project.resources,
+        *project.calendars,
+    ]
     text = project.name + "".join(f"{part.id}{part.name}" for part in parts)
     text += "".join(f"{kind}{value}" for task in project.tasks for kind, value in task.codes.items())
     return next((page for page in _CODE_PAGES if text.encode(page, "ignore").decode(page) == text), "utf-8")

@@ -72,7 +72,10 @@ class Column:
 
 
 def task_columns(
-    header: Sequence[str], chosen: Sequence[tuple[str, str]] = (), with_dates: bool = False
+    header: Sequence[str],
+    chosen: Sequence[tuple[str, str]] = (),
+    with_dates: bool = False,
+    is_extra: bool = False,
 ) -> list[Column]:
     """The columns of a task table that are understood. ``chosen`` is the user's ``(meaning, header)``."""
     found = {index: column for index, title in enumerate(header) if (column := _meaning(title))}
@@ -92,9 +95,9 @@ def task_columns(
         column = _chosen(meaning)
         for index in matching(header, title):
             found[index] = replace(column, rank=-1, unit=column.unit or _unit_in(header[index]))
-    if not any(column.role in DURATIONS for column in found.values()):
+    if not is_extra and not any(column.role in DURATIONS for column in found.values()):
         found = {i: replace(c, role="duration") if c.role == "remaining" else c for i, c in found.items()}
-    if with_dates or not any(column.role in DURATIONS for column in found.values()):
+    if with_dates or not any(column.role in (*DURATIONS, "remaining") for column in found.values()):
         found = _date_columns(words) | found
     has_range = any(column.role == "pessimistic" for column in found.values())
     for index, column in found.items():

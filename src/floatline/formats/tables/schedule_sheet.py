@@ -50,10 +50,10 @@ def _columns(project: Project) -> dict[str, Callable[[Task], Cell]]:
     columns |= {
         "Actual start": lambda task: task.actual_start,
         "Actual finish": lambda task: task.actual_finish,
-        "Baseline start": lambda task: task.baseline and task.baseline.start,
-        "Baseline finish": lambda task: task.baseline and task.baseline.finish,
+        "Baseline start": lambda task: task.baseline.start if task.baseline else None,
+        "Baseline finish": lambda task: task.baseline.finish if task.baseline else None,
         "Resources": lambda task: ", ".join(
-            f"{resources[name]}[{show(round(units, 2))}]" for name, units in task.uses.items()
+            f"{resources[name]}[{show(round(Fraction(units), 2))}]" for name, units in task.uses.items()
         ),
     }
     if any(task.calendar for task in project.tasks):

@@ -37,7 +37,7 @@ def survey(sheets: Sequence[Sheet], options: ReadOptions, separator: str, is_ext
         join_stepped_codes(main)
         further += [block.cut(0, "predecessors") for block in blocks if _lists_links(block, main, options)]
         further += [block.cut(0, "assignments") for block in blocks if _lists_assignments(block, main)]
-    reading = Reading([main, *further] if main else further, options, separator)
+    reading = Reading([main, *further] if main else further, options, separator, is_extra)
     reading.notes += [*notes, *_hidden_rows(sheets, reading)]
     if headed:
         reading.notes.append(f"There is no header, so the columns are read as {listing(headed.header)}.")

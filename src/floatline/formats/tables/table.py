@@ -45,8 +45,10 @@ _REPEATABLE = {"predecessors", "successors", "ignore"}
 class Reading:
     """What the tables of one file share."""
 
-    def __init__(self, blocks: Sequence[Block], options: ReadOptions, separator: str) -> None:
-        self.options = options
+    def __init__(
+        self, blocks: Sequence[Block], options: ReadOptions, separator: str, is_extra: bool = False
+    ) -> None:
+        self.options, self.is_extra = options, is_extra
         self.is_dated = self.has_lost_zeros = self.is_numbered_by_row = False
         self.faults: list[Fault] = []
         self.notes: list[str] = []
@@ -86,7 +88,9 @@ class Table:
         self.rows, self.numbers = block.rows, block.numbers
         self._read: set[int] = set()
         if block.kind in ("tasks", "predecessors"):
-            self.columns = self._preferred(task_columns(block.header, reading.options.columns))
+            self.columns = self._preferred(
+                task_columns(block.header, reading.options.columns, is_extra=reading.is_extra)
+            )
         else:
             self.columns = self._preferred(block_columns(block.header, block.kind))
 
