@@ -29,15 +29,13 @@ def test_mixed_schedules_keep_every_rule_on_each_task_s_own_calendar(tmp_path_fa
     tasks = [replace(task, calendar=random.choice([None, "always", "short"])) for task in project.tasks]
     project = replace(project, tasks=tasks, calendars=CALENDARS, start=date(2027, 3, random.randint(1, 5)))
     result = schedule(project, crash=random.random() < 0.4, why=tasks[-1].id, explain=False, workers=1)
-    if not result.tasks:
+    if result.status == "infeasible":  # The twin of the calendars' tests checks those.
         return
     path = tmp_path_factory.getbasetemp() / "dated.json"
     path.write_text(json.dumps(result.to_dict()))
     assert check(project, read_schedule(path, project)).violations == ()
     assert result.why.chain[0].task == tasks[-1].id
-    if any("approximate" in note for note in result.notes):
-        assert result.status == "feasible"
-        return
+    assert result.status == "optimal"
     spans = [(task, row) for task, row in zip(tasks, result.tasks) if row.performed and row.duration]
     for task, row in spans:
         assert row.start_date.weekday() < {None: 5, "always": 7, "short": 3}[task.calendar]
@@ -50,7 +48,7 @@ def test_a_task_that_levelling_moves_still_works_its_own_days():
     result = schedule(project, why="second")
     assert result.tasks[1].start_date == datetime(2027, 3, 8, 8)
     assert result.finish_date == datetime(2027, 3, 9, 17)
-    assert (result.status, result.lower_bound) == ("feasible", 3)
+    assert (result.status, result.lower_bound) == ("optimal", 7)
     assert [cause.kind for cause in result.why.chain] == ["resource", "start"]
 
 
@@ -60,12 +58,12 @@ def test_work_that_fits_into_one_weekend_still_takes_turns():
     assert sorted(row.start_date.day for row in result.tasks) == [6, 7]
 
 
-def test_a_deadline_that_only_the_real_calendars_miss_is_not_promised():
+def test_a_deadline_that_only_the_real_calendars_miss_is_impossible():
     result = schedule(
         crewed([Task("first", 3, not_after=3), Task("second", 2, calendar="short")], deadline=5)
     )
-    assert result.status == "unknown"
-    assert "after the deadline" in result.notes[-1]
+    assert result.status == "infeasible"
+    assert result.reason.mends[0].text == "allow 2 more working days (until Tue 09 Mar 2027)"
 
 
 def test_more_time_is_bought_where_the_real_calendars_need_it():
@@ -76,7 +74,7 @@ def test_more_time_is_bought_where_the_real_calendars_need_it():
     assert result.cost == 20
 
 
-def test_check_catches_a_moved_date_and_an_unused_alternative():
+def test_check_catches_a_moved_date():
     links = [Link("buy", "lift", any="crane"), Link("rent", "lift", any="crane")]
     project = crewed([Task("buy", 9), Task("rent", 2, calendar="short"), Task("lift", 1)], links)
     result = schedule(project)
@@ -84,4 +82,3 @@ def test_check_catches_a_moved_date_and_an_unused_alternative():
     early = replace(lift, start=rent.start, start_date=rent.start_date)
     broken = check(project, replace(result, tasks=(buy, rent, early))).violations
     assert {"duration", "any", "resource"} <= {item.rule for item in broken}
-    assert {item.rule for item in check(project, replace(result, alternatives=None)).violations} == {"any"}

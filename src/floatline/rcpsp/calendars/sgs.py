@@ -118,7 +118,8 @@ def generate(layout: Layout, space: Workspace, order: Ints, floor: int) -> int:
         space.release[at], space.finish_from[at] = max(floor, timing.release[at]), timing.finish_from[at]
     missed = 0
     for _ in range(_MOST_RESTARTS):
-        if left := _one_pass(layout, space, order):
+        left = _one_pass(layout, space, order)
+        if left:
             return STUCK + left
         missed = _raise_releases(layout, space)
         if not missed:
