@@ -160,8 +160,9 @@ def _other_lines(report: Report) -> Iterator[str]:
         and spread.finish is not None
         and "infeasible" not in (spread.status, report.status)
     ):
-        low, high = (time_text(project, time) for time in spread.finish)
-        when = _on(project, spread.finish[0]) if low == high else f"between {low} and {high}"
+        ends = list(zip(spread.finish, spread.finish_dates or (None, None)))
+        low, high = (time_text(project, *end) for end in ends)
+        when = _on(project, *ends[0]) if low == high else f"between {low} and {high}"
         line = f"With durations anywhere in their ranges, it finishes {when}{aside}."
         if (runs := spread.simulation) is not None and low != high:
             p80 = simulated_text(runs.p80, runs.p80_date)

@@ -5,6 +5,7 @@ likely value at 1. Cuts are nested, so each task's two thresholds are found by b
 """
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -50,21 +51,39 @@ def criticality_degrees(
     return degrees_of(network, cuts, Search(time_limit, workers))
 
 
-def check_cuts(network: IntervalNetwork, cuts: int) -> None:
-    """Refuse a number of cuts that is senseless, or too fine for exact arithmetic."""
+def check_cuts(cuts: int) -> None:
+    """Refuse a senseless number of cuts."""
     if not isinstance(cuts, int) or not 1 <= cuts <= MOST_CUTS:
         raise InputError(f"the number of cuts must be a whole number from 1 to {MOST_CUTS:,}, not {cuts}")
-    if network.total * cuts > MAX_TOTAL:
-        raise InputError(
-            f"{cuts} cuts would overflow exact 64-bit arithmetic: use fewer cuts or fewer decimals"
-        )
 
 
 def degrees_of(network: IntervalNetwork, cuts: int, search: Search) -> Degrees:
     """``criticality_degrees`` within a running search."""
-    check_cuts(network, cuts)
+    check_cuts(cuts)
+    if network.total * cuts > MAX_TOTAL:
+        raise InputError(
+            f"{cuts} cuts would overflow exact 64-bit arithmetic: use fewer cuts or fewer decimals"
+        )
     fine, size = network.rescaled(cuts), len(network.shortest)
-    # Row 0 is about "can be critical" and row 1 about "can have float". Each holds up to some cut.
+
+    def judge(level: int, wanted: Flags) -> tuple[Flags, Flags]:
+        shortest = fine.shortest + level * (network.likely - network.shortest)
+        longest = fine.longest - level * (network.longest - network.likely)
+        cut = replace(fine, shortest=shortest, longest=longest)
+        found = analyse(cut, search, wanted, calls=min(cuts, size))
+        return found.outer.total_float[::-1] <= 0, found.inner.total_float[::-1] <= 0
+
+    return bisect_cuts(size, cuts, judge, search)
+
+
+def bisect_cuts(
+    size: int, cuts: int, judge: Callable[[int, Flags], tuple[Flags, Flags]], search: Search
+) -> Degrees:
+    """Find each task's thresholds. ``judge(level, wanted)`` analyses one cut for the wanted tasks.
+
+    It returns an outer and an inner range of "is critical", each with the least values in row 0.
+    """
+    # Row 0 is about "can have float" and row 1 about "can be critical". Each holds up to some cut.
     holds, fails = np.full((2, size), -1), np.full((2, size), cuts + 1)
     spans = deque([(0, cuts)])
     while spans and not search.expired:
@@ -73,13 +92,8 @@ def degrees_of(network: IntervalNetwork, cuts: int, search: Search) -> Degrees:
         wanted = np.asarray(((holds < level) & (level < fails)).any(axis=0))
         if wanted.any():
             search.progress(f"Degrees of criticality: cut {level / cuts:.2f}")
-            shortest = fine.shortest + level * (network.likely - network.shortest)
-            longest = fine.longest - level * (network.longest - network.likely)
-            found = analyse(
-                replace(fine, shortest=shortest, longest=longest), search, wanted, calls=min(cuts, size)
-            )
-            outer, inner = found.outer.total_float, found.inner.total_float
-            np.maximum(holds, level, out=holds, where=np.array([inner[0] <= 0, inner[1] > 0]))
-            np.minimum(fails, level, out=fails, where=np.array([outer[0] > 0, outer[1] <= 0]))
+            outer, inner = judge(level, wanted)
+            np.maximum(holds, level, out=holds, where=np.array([~inner[0], inner[1]]))
+            np.minimum(fails, level, out=fails, where=np.array([outer[0], ~outer[1]]))
         spans.extend(span for span in ((first, level - 1), (level + 1, last)) if span[0] <= span[1])
-    return Degrees(cuts, holds[0].clip(0), (cuts - fails[1]).clip(0), (fails - holds == 1).all(axis=0))
+    return Degrees(cuts, holds[1].clip(0), (cuts - fails[0]).clip(0), (fails - holds == 1).all(axis=0))

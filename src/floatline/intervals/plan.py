@@ -1,11 +1,13 @@
 """From a project to what is analysed: a range for every task, and one plan."""
 
+from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
 
-from floatline.model.errors import Fault, InputError
+from floatline.model.dated import SPANNING_KINDS
+from floatline.model.errors import Fault, InputError, UnsupportedError
 from floatline.model.numbers import Number, show, tidy
-from floatline.model.project import Project
+from floatline.model.project import Link, Project
 from floatline.results.base import listing
 from floatline.results.schedule import Schedule
 
@@ -16,8 +18,12 @@ def with_ranges(project: Project, under: Number | None, over: Number | None) -> 
         raise InputError(Fault(f"give a percentage from 0 to 100, not {show(under)}", "under"))
     if over is not None and over < 0:
         raise InputError(Fault(f"give a percentage of 0 or more, not {show(over)}", "over"))
-    notes, bare = [], [task for task in project.tasks if task.range is None and task.duration]
-    if strays := [t.label for t in project.tasks if t.range and not t.range[0] <= t.duration <= t.range[1]]:
+    summaries, notes = project.summaries, []
+    working = [
+        t for t in project.tasks if t.active and t.id not in summaries and t.kind not in SPANNING_KINDS
+    ]
+    bare = [task for task in working if task.range is None and task.duration_left]
+    if strays := [t.label for t in working if t.range and not t.range[0] <= t.duration <= t.range[1]]:
         notes.append(
             f"The duration lies outside the range for {listing(strays)}: the range is used, "
             "with its nearer end as the most likely value."
@@ -29,21 +35,48 @@ def with_ranges(project: Project, under: Number | None, over: Number | None) -> 
     if not bare:
         notes.append("--under and --over change nothing: they apply only to tasks that have no range.")
     low, high = tidy(1 - Fraction(under or 0, 100)), tidy(1 + Fraction(over or 0, 100))
-    tasks = tuple(
-        t if t.range else replace(t, range=(t.duration * low, t.duration * high)) for t in project.tasks
-    )
+    spread = {t.id: (length * low, length * high) for t in bare for length in [t.duration or t.duration_left]}
+    tasks = tuple(replace(t, range=spread[t.id]) if t.id in spread else t for t in project.tasks)
     return replace(project, tasks=tasks, notes=(*project.notes, *notes))
 
 
 def with_durations(project: Project, durations: list[Number]) -> Project:
-    """The project when its tasks take these durations."""
+    """The project when its unstarted tasks take these durations."""
     tasks = tuple(
-        replace(task, duration=duration, crash=()) for task, duration in zip(project.tasks, durations)
+        task if task.actual_start else replace(task, duration=duration, crash=())
+        for task, duration in zip(project.tasks, durations)
     )
     return replace(project, tasks=tasks)
 
 
-def plan_note(project: Project, plan: Schedule) -> str:
+def held_fixed(project: Project, plan: Schedule) -> Project:
+    """The tasks that a plan performs, with the alternatives that it uses as plain links."""
+    rows = {row.id: row for row in plan.tasks if row.performed}
+    if not rows:
+        raise UnsupportedError("the fastest plan performs no task, so there are no ranges")
+    used = {(item.task, item.group, item.uses) for item in plan.alternatives or ()}
+    links: list[Link] = []
+    groups: dict[tuple[str, str], list[Link]] = defaultdict(list)
+    for link in project.links:
+        if link.predecessor in rows and link.successor in rows:
+            if link.any is None:
+                links.append(link)
+            elif (link.successor, link.any, link.predecessor) in used:
+                groups[link.successor, link.any].append(link)
+
+    def merit(link: Link) -> tuple[bool, Number]:
+        before, after = rows[link.predecessor], rows[link.successor]
+        first = before.finish if link.type[0] == "F" else before.start
+        gap = ((after.finish if link.type[1] == "F" else after.start) or 0) - (first or 0)
+        return link.lag <= gap and (link.max_lag is None or gap <= link.max_lag), gap - link.lag
+
+    links += [replace(max(group, key=merit), any=None) for group in groups.values()]
+    tasks = tuple(replace(t, option=None, conditional=False) for t in project.tasks if t.id in rows)
+    notes = *project.notes, _plan_note(project, plan)
+    return replace(project, tasks=tasks, links=tuple(links), choices=(), notes=notes)
+
+
+def _plan_note(project: Project, plan: Schedule) -> str:
     """Says which options and alternatives a plan holds fixed, and which tasks it leaves out."""
     choices = [f"{choice}/{option}" for choice, option in (plan.picks or {}).items()]
     choices += [f"{used.task} waits for {used.uses}" for used in plan.alternatives or ()]

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
-from fractions import Fraction
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from floatline.intervals.analysis import FloatRanges
 from floatline.intervals.fuzzy import Degrees
 from floatline.intervals.network import IntervalNetwork
 from floatline.intervals.simulation import Samples
-from floatline.model.numbers import Number
 from floatline.model.project import Project
 from floatline.network.arrays import start_arcs
 from floatline.network.scale import Scale
@@ -29,6 +27,7 @@ from floatline.runtime.kernel import Ints
 from floatline.timing.floats import floats_of
 
 _BARS = 40
+_PERCENTILES = 50, 80, 90
 
 
 def range_of(network: IntervalNetwork, ticks: Ints) -> Range:
@@ -98,9 +97,9 @@ def with_samples(
     asked: int,
     distribution: str,
     seed: int,
-    date_of: Callable[[Number], datetime | None],
+    date_of: Callable[[int], datetime | None],
 ) -> Ranges:
-    """Add the simulated finish, and how often each task was critical."""
+    """Add the simulated finish, and how often each task was critical. ``date_of`` dates a percentile."""
     notes, runs = result.notes, samples.runs
     if runs + samples.discarded < asked:
         notes += (f"Time ran out after {runs + samples.discarded:,} of the {asked:,} random runs.",)
@@ -108,8 +107,8 @@ def with_samples(
         notes += (f"{samples.discarded:,} random runs broke a maximum lag or a loop, and are left out.",)
     if not runs:
         return replace(result, notes=notes)
-    p50, p80, p90 = times = [samples.percentile(percent) for percent in (50, 80, 90)]
-    dates = [date_of(Fraction(time).limit_denominator()) for time in times]
+    p50, p80, p90 = map(samples.percentile, _PERCENTILES)
+    dates = map(date_of, _PERCENTILES)
     on_time = None if result.deadline is None else samples.on_time / runs
     bars = _histogram(samples)
     simulation = Simulation(runs, distribution, seed, samples.mean, p50, p80, p90, bars, on_time, *dates)

@@ -1,11 +1,11 @@
 """Durations drawn from random bits, in whole numbers, so that ties on a critical path stay exact."""
 
+import math
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from floatline.intervals.network import IntervalNetwork
 from floatline.runtime.kernel import Ints, Reals, lean_kernel
 
 Distribution: TypeAlias = Literal["pert", "triangular", "uniform"]
@@ -27,15 +27,15 @@ class Sampler(NamedTuple):
     quantiles: NDArray[np.uint32]  # a knot's place in the high half, and the rise to the next in the low half
 
 
-def sampler_of(network: IntervalNetwork, distribution: Distribution) -> Sampler:
-    """Draws are whole ticks, so the network's scale should be fine."""
-    width = network.longest - network.shortest
-    peak = (network.likely - network.shortest) / np.maximum(width, 1)
+def sampler_of(shortest: Ints, likely: Ints, longest: Ints, distribution: Distribution) -> Sampler:
+    """Draws are whole ticks, so the ticks should be fine."""
+    width = longest - shortest
+    peak = (likely - shortest) / np.maximum(width, 1)
     shape, quantiles = np.rint(peak * PLACES).astype(np.int64), np.zeros((1, _KNOTS), np.uint32)
     if distribution == "pert":
         peaks, shape = np.unique(np.rint(peak * _KNOTS) / _KNOTS, return_inverse=True)
         quantiles = _pert_tables(peaks)
-    return Sampler(DISTRIBUTIONS.index(distribution), network.shortest, width, shape, quantiles)
+    return Sampler(DISTRIBUTIONS.index(distribution), shortest, width, shape, quantiles)
 
 
 def _pert_tables(peaks: Reals) -> NDArray[np.uint32]:
@@ -51,6 +51,13 @@ def _pert_tables(peaks: Reals) -> NDArray[np.uint32]:
         row[:] = np.interp(shares * mass[-1], mass, edges) * PLACES
     tables: NDArray[np.uint32] = places[:, :-1] << 16 | np.diff(places)
     return tables
+
+
+def random_bits(sampler: Sampler, seed: int, first: int, runs: int, lanes: int) -> Bits:
+    """Bits ``[block, task, draw, lane]`` for the runs from number ``first`` on, in a stream of their own."""
+    shape = -(-runs // lanes), len(sampler.width), 2 if sampler.kind == _TRIANGULAR else 1, lanes
+    count = math.prod(shape)
+    return np.random.SFC64([seed, first]).random_raw(count // 4 + 1).view(np.uint16)[:count].reshape(shape)
 
 
 @lean_kernel

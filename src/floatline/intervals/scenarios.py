@@ -6,6 +6,7 @@ import numpy as np
 
 from floatline.intervals.network import IntervalNetwork, Spans
 from floatline.intervals.steps import components, grouped
+from floatline.intervals.witnesses import trimmed
 from floatline.network.scale import NO_LIMIT
 from floatline.runtime.kernel import Flags, Ints, at_speed, lean_kernel
 from floatline.runtime.search import Search
@@ -87,18 +88,7 @@ class Attained:
 
     def plain_witnesses(self, search: Search) -> tuple[Ints, ...]:
         """The watched task's best durations, with tasks that need not be long put back to their shortest."""
-        return tuple(self._trimmed(witness, search) for witness in self.witnesses)
-
-    def _trimmed(self, duration: Ints, search: Search) -> Ints:
-        target, groups = self._float_under(duration), [np.flatnonzero(duration > self.shortest)]
-        while groups and not search.expired:
-            group, trial = groups.pop(), duration.copy()
-            trial[group] = self.shortest[group]
-            if self._float_under(trial) == target:
-                duration = trial
-            elif len(group) > 1:
-                groups += np.array_split(group, 2)
-        return duration
+        return tuple(trimmed(work, self.shortest, self._float_under, search) for work in self.witnesses)
 
     def _float_under(self, duration: Ints) -> int | None:
         times, task = self._timed(duration.reshape(-1, 1).copy()), self.watched or 0

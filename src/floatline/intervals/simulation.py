@@ -1,6 +1,5 @@
 """Monte Carlo runs of the critical-path calculation, in memory that does not grow with their number."""
 
-import math
 import threading
 from dataclasses import dataclass
 
@@ -8,7 +7,16 @@ import numpy as np
 
 from floatline.intervals.loops import finish_limits
 from floatline.intervals.network import IntervalNetwork
-from floatline.intervals.sampling import DISTRIBUTIONS, PLACES, Bits, Distribution, Sampler, draw, sampler_of
+from floatline.intervals.sampling import (
+    DISTRIBUTIONS,
+    PLACES,
+    Bits,
+    Distribution,
+    Sampler,
+    draw,
+    random_bits,
+    sampler_of,
+)
 from floatline.intervals.scenarios import Times, Wiring, blank_times, time_lanes, wiring_of
 from floatline.intervals.sharing import share
 from floatline.model.errors import InputError, suggestion
@@ -90,11 +98,15 @@ def run_samples(
     limits = finish_limits(network)
     times, ticks = _resolution(network, int(limits[1]))
     fine, size = network.rescaled(times), len(network.shortest)
-    wiring, sampler = wiring_of(fine), sampler_of(fine, distribution)
+    wiring, sampler = wiring_of(fine), sampler_of(fine.shortest, fine.likely, fine.longest, distribution)
     wiring = wiring._replace(due=np.minimum(wiring.due, np.iinfo(ticks).max))
-    tally = _Tally(size, limits * times, fine.scale.ticks, deadline)
+    tally = Tally(
+        size,
+        limits * times,
+        fine.scale.ticks,
+        NO_LIMIT if deadline is None else int(deadline * fine.scale.ticks),
+    )
     lanes = min(runs, max(16, min(_MOST_LANES, _MOST_TIMES // (size * wiring.sweeps))))
-    shape = (size, 2 if distribution == "triangular" else 1, lanes)
     chunk = lanes * max(1, _DRAWS_A_CHUNK // (lanes * size * wiring.sweeps))
     work = 3 * int(runs) * wiring.sweeps * (size + len(wiring.tail))
     run, local = at_speed(_run_chunk, work), threading.local()
@@ -103,9 +115,8 @@ def run_samples(
         if not hasattr(local, "times"):
             local.times, local.duration = blank_times(size, lanes, ticks), np.empty((size, lanes), ticks)
         finishes, critical = np.empty(min(chunk, runs - first), np.int64), np.zeros(size, np.int64)
-        count = -(-len(finishes) // lanes) * math.prod(shape)
-        bits = np.random.SFC64([search.seed, first]).random_raw(count // 4 + 1).view(np.uint16)[:count]
-        run(wiring, sampler, bits.reshape(-1, *shape), local.duration, local.times, finishes, critical)
+        bits = random_bits(sampler, search.seed, first, len(finishes), lanes)
+        run(wiring, sampler, bits, local.duration, local.times, finishes, critical)
         tally.add(finishes, critical)
 
     job(0)
@@ -126,12 +137,12 @@ def _resolution(network: IntervalNetwork, latest: int) -> tuple[int, type]:
     return min(PLACES, MAX_TOTAL // (network.total + 1)) or 1, np.int64
 
 
-class _Tally:
+class Tally:
     """Totals that come out the same in whatever order the chunks arrive."""
 
-    def __init__(self, size: int, limits: Ints, ticks: int, deadline: Number | None) -> None:
+    def __init__(self, size: int, limits: Ints, ticks: int, deadline: int) -> None:
         self.ticks, self.lock = ticks, threading.Lock()
-        self.deadline = NO_LIMIT if deadline is None else int(deadline * ticks)
+        self.deadline = deadline
         self.low, high = limits.tolist()
         self.shift = ((high - self.low) // _CELLS).bit_length()
         self.counts, self.latest = np.zeros((2, _CELLS), np.int64)
@@ -139,6 +150,7 @@ class _Tally:
         self.discarded = self.on_time = self.sum = 0
 
     def add(self, finishes: Ints, critical: Ints) -> None:
+        """Count a chunk of runs. A finish of -1 marks one that is discarded."""
         kept = finishes[finishes >= 0]
         cells = (kept - self.low) >> self.shift
         with self.lock:

@@ -1,5 +1,7 @@
 """Durations under which a task reaches the ends of its ranges."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from floatline.intervals.network import IntervalNetwork
@@ -8,6 +10,7 @@ from floatline.intervals.rivals import greatest_float_path, leading_path
 from floatline.intervals.steps import IN_FINISH, Layout, Steps
 from floatline.network.scale import NO_LIMIT
 from floatline.runtime.kernel import Flags, Ints, at_speed
+from floatline.runtime.search import Search
 
 
 def stretched(
@@ -88,3 +91,18 @@ def quickest(network: IntervalNetwork) -> Ints:
     if (layout := network.layout) is None:
         return network.shortest
     return stretched(network, layout, np.zeros(len(layout.steps.shortest), np.bool_))
+
+
+def trimmed(
+    duration: Ints, shortest: Ints, float_under: Callable[[Ints], int | None], search: Search
+) -> Ints:
+    """Durations that give the same float, with the tasks that need not be long at their shortest."""
+    target, groups = float_under(duration), [np.flatnonzero(duration > shortest)]
+    while groups and not search.expired:
+        group, trial = groups.pop(), duration.copy()
+        trial[group] = shortest[group]
+        if float_under(trial) == target:
+            duration = trial
+        elif len(group) > 1:
+            groups += np.array_split(group, 2)
+    return duration

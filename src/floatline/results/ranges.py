@@ -30,6 +30,7 @@ class TaskRanges:
     """Ranges that hold under all durations. Unless ``exact``, the true ones lie between them and ``inner``.
 
     ``possibility`` and ``necessity`` come with ``fuzzy``, and ``critical_share`` with ``simulate``.
+    A ``finished`` task starts when it did, and has no work and no float left.
     """
 
     id: str
@@ -44,6 +45,7 @@ class TaskRanges:
     possibility: Number | None = None
     necessity: Number | None = None
     critical_share: Share | None = None
+    finished: bool | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +108,12 @@ class Ranges(Result):
     why: FloatExtremes | None = None
     simulation: Simulation | None = None
     reason: Reason | None = None
+    always_on_time: bool | None = None
+
+    @property
+    def unfinished(self) -> list[TaskRanges]:
+        """The tasks that have a float."""
+        return [task for task in self.tasks if not task.finished]
 
     def summary(self) -> list[str]:
         if self.reason is not None:
@@ -142,7 +150,7 @@ class Ranges(Result):
         if self.inner_finish is not None:
             line += f" Finishes from {' to '.join(map(show, self.inner_finish))} are known to occur."
         if self.deadline is not None:
-            verdict = "is always met" if finish[1] <= self.deadline else "may be missed"
+            verdict = "is always met" if self.always_on_time else "may be missed"
             due = show(self.deadline) if self.deadline_date is None else _day(self.deadline_date)
             line += f" The deadline of {due} {verdict}."
         return line
@@ -157,7 +165,7 @@ class Ranges(Result):
     def _criticality_lines(self) -> list[str]:
         lines, name_of = [], self._names()
         for kind, words in _VERDICTS.items():
-            if names := [name_of[task.id] for task in self.tasks if task.criticality == kind]:
+            if names := [name_of[task.id] for task in self.unfinished if task.criticality == kind]:
                 lines.append(f"{words} ({len(names):,}): {listing(names, 6)}.")
         return lines
 
@@ -241,9 +249,9 @@ def _row(task: TaskRanges) -> SimpleNamespace:
         duration=_span(task.duration),
         early=_span(task.early_start),
         late=_span(task.late_start),
-        least=task.float[0],
-        greatest=task.float[1],
-        criticality=task.criticality,
+        least=None if task.finished else task.float[0],
+        greatest=None if task.finished else task.float[1],
+        criticality="finished" if task.finished else task.criticality,
         possibility=task.possibility,
         necessity=task.necessity,
         share=None if task.critical_share is None else round(100 * task.critical_share, 1),

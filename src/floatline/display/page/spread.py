@@ -17,14 +17,14 @@ _WORDS = {"always": "always critical", "possible": "possibly critical", "never":
 
 def ranges_section(report: Report, answer: Ranges, timeline: Timeline) -> Section:
     """Tasks go by their least float, and then by how often they were critical in the runs."""
-    if not answer.tasks or answer.reason is not None:
+    if not answer.unfinished or answer.reason is not None:
         return Section("ranges", answer.summary()[:1])
-    counts = Counter(_WORDS.get(task.criticality, "undecided") for task in answer.tasks)
+    counts = Counter(_WORDS.get(task.criticality, "undecided") for task in answer.unfinished)
     verdicts = listing(
         [f"{counts[word]:,} {word}" for word in (*_WORDS.values(), "undecided") if counts[word]]
     )
     lead = [f"Over all durations within their ranges, the tasks are: {verdicts}."]
-    if inexact := sum(not task.exact for task in answer.tasks):
+    if inexact := sum(not task.exact for task in answer.unfinished):
         lead[0] += f" Paler ranges ({inexact:,}) are guaranteed, but may be wider than what can happen."
     lead.append(_beside_the_schedule(report, answer))
     tasks = [
@@ -38,7 +38,8 @@ def ranges_section(report: Report, answer: Ranges, timeline: Timeline) -> Sectio
             "exact": task.exact,
         }
         for task in sorted(
-            answer.tasks, key=lambda t: (t.float[0], t.float[1] > 0, -(t.critical_share or 0), t.float[1])
+            answer.unfinished,
+            key=lambda t: (t.float[0], t.float[1] > 0, -(t.critical_share or 0), t.float[1]),
         )
     ]
     runs = answer.simulation and _simulation(answer.simulation, answer.deadline, timeline)
@@ -53,7 +54,7 @@ def _beside_the_schedule(report: Report, answer: Ranges) -> str:
     planned = {row.id: row.total_float for row in report.schedule.tasks} if report.schedule else {}
     outside = [
         task.name or task.id
-        for task in answer.tasks
+        for task in answer.unfinished
         if (slack := planned.get(task.id)) is not None and not task.float[0] <= slack <= task.float[1]
     ]
     if not outside:

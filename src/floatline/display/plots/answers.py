@@ -107,9 +107,9 @@ def _funding(result: Funding, project: Project) -> Any:
 
 @_figure.register
 def _ranges(result: Ranges, project: Project) -> Any:
-    if not result.tasks:
+    if not result.unfinished:
         return None
-    tasks, sentence = list(result.tasks), result.summary()[0]
+    tasks, sentence = result.unfinished, result.summary()[0]
     if len(tasks) > _MOST_RANGES:
         sentence += f" The {_MOST_RANGES} of {len(tasks):,} tasks with the least float are shown."
         tasks = sorted(tasks, key=lambda task: task.float)[:_MOST_RANGES]

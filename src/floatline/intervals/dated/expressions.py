@@ -66,10 +66,12 @@ def in_order(roots: Iterable[Term]) -> list[Expression]:
     return list(done)
 
 
-def is_instant_of(term: Term, time: WorkingTime, *, finish: bool) -> bool:
+def is_instant_of(term: Term, time: WorkingTime, *, finish: bool, depth: int = 3) -> bool:
     """Whether work on this calendar can always finish at an instant, or else always start at it."""
     if isinstance(term, int):
         return term == (time.previous_finish(term) if finish else time.next_start(term))
+    if term.operation in (MAXIMUM, MINIMUM) and depth:
+        return all(is_instant_of(part, time, finish=finish, depth=depth - 1) for part in term.operands)
     return term.conversion == (time, finish, None)
 
 
@@ -155,8 +157,9 @@ class Graph:
 
     def at_most(self, a: Term, b: Term) -> Term:
         """Whether ``a <= b``."""
-        if isinstance(a, Expression) and isinstance(b, Expression) and a.conversion == b.conversion:
-            if a.conversion is not None and a.conversion.target is None:
+        if isinstance(a, Expression) and isinstance(b, Expression):
+            how = a.conversion
+            if how is not None and how.target is None and how == b.conversion:
                 return self.at_most(a.operands[0], b.operands[0])
         least, most = _difference(a, b, 2)
         return self._make(AT_MOST, (a, b), int(most <= 0), int(least <= 0))

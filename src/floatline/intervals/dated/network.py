@@ -12,7 +12,7 @@ from floatline.intervals.dated.program import Program, program_of
 from floatline.model.numbers import Number
 from floatline.model.project import Project, Task
 from floatline.network.activities import Activities
-from floatline.network.nodes import Node
+from floatline.network.nodes import NEVER, Node
 from floatline.network.project_calendars import days, minutes
 from floatline.runtime.kernel import Ints
 
@@ -31,6 +31,8 @@ class DatedNetwork:
     def __init__(self, project: Project) -> None:
         self.project = project
         self.activities = Activities(project)
+        due = project.deadline
+        self.deadline = NEVER if due is None else self.activities.calendars.last_instant(due)
         self.nodes = _working(self.activities)
         bounds = [_range_left(node) for node in self.nodes]
         self.shortest, self.longest = np.array(bounds, np.int64).reshape(-1, 2).T
@@ -50,6 +52,10 @@ class DatedNetwork:
         left = {node.task.id: days(count, node.time.day) for node, count in work.items()}
         tasks = (_lasting(task, left[task.id]) if task.id in left else task for task in self.project.tasks)
         return replace(self.project, tasks=tuple(tasks))
+
+    def in_days(self, work: Ints) -> list[Number]:
+        """Each task's minutes as days of its own calendar."""
+        return [days(count, node.time.day) for node, count in zip(self.nodes, work.tolist())]
 
     @cached_property
     def whole(self) -> "Box":
@@ -104,7 +110,9 @@ def _range_left(node: Node) -> tuple[int, int]:
     if task.duration in (0, task.duration_left):
         low, high = (minutes(end, node.time.day) for end in task.range)
     else:
-        low, high = (minutes(Fraction(end * task.duration_left, task.duration), node.time.day) for end in task.range)
+        low, high = (
+            minutes(Fraction(end * task.duration_left, task.duration), node.time.day) for end in task.range
+        )
     return low, high
 
 

@@ -58,13 +58,16 @@ class Passes:
         self._find_start()
         self._forward()
         self.end = self._backward()
-        self.earliest, self.earliest_finish, self.first_floors = dict(self.early), self.finish, dict(self.floors)
+        # As they were before any task was postponed to be as late as possible.
+        self.earliest, self.first_floors = dict(self.early), dict(self.floors)
         if any(node.as_late for node in network.driving):
             self._postpone()
         if self._convention.shows_actual_start:
             self._hold_late_finishes()
 
-    def _sweep(self, steps: Iterable[Step], visit: Callable[[Node], Sequence[Term]], check: bool = True) -> None:
+    def _sweep(
+        self, steps: Iterable[Step], visit: Callable[[Node], Sequence[Term]], check: bool = True
+    ) -> None:
         for step in steps:
             if isinstance(step, Node):
                 visit(step)
@@ -92,10 +95,16 @@ class Passes:
         self.finish = self.graph.maximum(*finishes or [self.start])
 
     def _backward(self) -> Term:
-        graph, target, deadline = self.graph, self.network.project.target_finish, self.network.project.deadline
+        graph, target, deadline = (
+            self.graph,
+            self.network.project.target_finish,
+            self.network.project.deadline,
+        )
         end = self.finish if target is None else instant(target, finish=True)
         if deadline is not None and target is not None:
-            end = graph.minimum(end, graph.maximum(self.finish, self.network.calendars.last_instant(deadline)))
+            end = graph.minimum(
+                end, graph.maximum(self.finish, self.network.calendars.last_instant(deadline))
+            )
         self._sweep(backwards(self.steps), lambda node: self._visit_late(node, end))
         return end
 
@@ -217,18 +226,13 @@ class Passes:
     def _start_from(self, node: Node) -> Term | None:
         return self._latest_of([node.start_from, self._postponed.get(self._own(node))])
 
-    def own_floors(self, node: Node) -> tuple[Term | None, Term | None]:
-        """The earliest start and finish that a node has without its arcs."""
+    def _limits(self, node: Node, floors: Bounds) -> tuple[Term | None, Term | None]:
         kinds = [arc.link.type for arc in node.incoming] if self._convention.may_precede_start else None
         is_free = kinds is not None and "FF" not in kinds and (kinds or node.has_floor)
         opening = None if node.started is not None or is_free else self.start
-        start = self._latest_of([self._start_from(node), self.network.now, opening])
-        return start, self._latest_of([node.finish_from])
-
-    def _limits(self, node: Node, floors: Bounds) -> tuple[Term | None, Term | None]:
-        start, finish = self.own_floors(node)
-        start = self._latest_of([start, *(at for arc, at in floors if not arc.to_finish)])
-        return start, self._latest_of([finish, *(at for arc, at in floors if arc.to_finish)])
+        starts = [self._start_from(node), self.network.now, opening]
+        start = self._latest_of([*starts, *(at for arc, at in floors if not arc.to_finish)])
+        return start, self._latest_of([node.finish_from, *(at for arc, at in floors if arc.to_finish)])
 
     def _earliest(self, work: _Work, floors: Bounds) -> tuple[_Work, Dates]:
         node = work.node
@@ -289,8 +293,8 @@ class Passes:
         if kind == "start_milestone" or self._vendor == "p6":
             return graph.next_start(time, at)
         moved = at
-        for opening in self.start, self.network.now, self._start_from(node) if self._vendor == "floatline" else None:
-            if opening is not None:
+        for opening in self.start, self.network.now, self._start_from(node):
+            if opening is not None and self._vendor == "floatline":
                 moved = graph.select(graph.equal(at, opening), graph.next_start(time, opening), moved)
         return graph.within_break(time, moved, at)
 
@@ -401,7 +405,9 @@ class Passes:
         finishes += [node.finish_by] if self._vendor != "floatline" else []
         if node.start_at is not None:
             is_moved = self._vendor == "msproject" and early
-            starts.append(self.graph.maximum(node.start_at, early[0]) if is_moved and early else node.start_at)
+            starts.append(
+                self.graph.maximum(node.start_at, early[0]) if is_moved and early else node.start_at
+            )
         elif node.finish_at is not None:
             finishes.append(node.finish_at)
         else:
@@ -471,7 +477,9 @@ class Passes:
                 start = start if limit is None else graph.minimum(start, limit)
                 finish = graph.select(graph.at_most(work.minutes, 0), start, finish)
                 moves = graph.less(early[0], start)
-                return graph.maximum(early[0], start), graph.select(moves, graph.maximum(early[1], finish), early[1])
+                return graph.maximum(early[0], start), graph.select(
+                    moves, graph.maximum(early[1], finish), early[1]
+                )
 
             start, finish = self._each_case(node, rule)
             self.early[node] = start, finish

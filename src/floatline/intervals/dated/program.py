@@ -155,7 +155,11 @@ def program_of(outputs: Sequence[Term]) -> Program:
 
 
 def _tables(arguments: dict[Conversion, tuple[int, int]]) -> tuple[Ints, Ints, Ints]:
-    tables, buckets, rows = [(0, 0, 0)][: not arguments], [np.zeros(0, np.int64)], [np.zeros((0, 4), np.int64)]
+    tables, buckets, rows = (
+        [(0, 0, 0)][: not arguments],
+        [np.zeros(0, np.int64)],
+        [np.zeros((0, 4), np.int64)],
+    )
     for pieces, (low, high) in zip(pieces_of(arguments).values(), arguments.values()):
         shift = ((high - low) // (_BUCKETS_A_PIECE * len(pieces.first))).bit_length()
         tables.append((low, shift, sum(map(len, buckets))))

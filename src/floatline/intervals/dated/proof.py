@@ -45,6 +45,8 @@ def greatest(
     solver = cp_model.CpSolver()
     solver.parameters.max_deterministic_time = effort
     solver.parameters.linearization_level = 2
+    solver.parameters.cut_level = 0
+    solver.parameters.add_lp_constraints_lazily = False
     status = run_cpsat(solver, model.model, search.part(workers=1))
     if status == "infeasible":
         return Extreme(reached, None)
@@ -78,10 +80,12 @@ class _Model:
                 model.add(result == operands[0] + operands[1])
             case op.SUBTRACT:
                 model.add(result == operands[0] - operands[1])
-            case op.MAXIMUM:
-                model.add_max_equality(result - item.low, [operand - item.low for operand in operands])
-            case op.MINIMUM:
-                model.add_min_equality(result - item.low, [operand - item.low for operand in operands])
+            case op.MAXIMUM | op.MINIMUM:
+                # With a literal to branch on, the search does not creep along minute by minute.
+                sign, is_first = 1 if item.operation == op.MAXIMUM else -1, model.new_bool_var("")
+                for operand, chosen in zip(operands, (is_first, ~is_first)):
+                    model.add(sign * (result - operand) >= 0)
+                    model.add(sign * (result - operand) <= 0).only_enforce_if(chosen)
             case op.AT_MOST:
                 model.add(operands[0] <= operands[1]).only_enforce_if(self._variables[item])
                 model.add(operands[0] > operands[1]).only_enforce_if(~self._variables[item])
