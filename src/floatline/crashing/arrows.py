@@ -6,7 +6,7 @@ way. Links of every type, lags and dates are further constraints, so the dual of
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +64,12 @@ class Arrows:
         """About how many inner steps a phase takes."""
         return 6 * math.pow(len(self.arcs.tail), 1.5)
 
+    def with_lags(self, lag: Ints) -> "Arrows":
+        """The same diagram with other lags on its links."""
+        lengths, first = self.arcs.lag.copy(), self.kinds.link.start
+        lengths[first : first + len(lag)] += lag - self.network.lag
+        return replace(self, network=self.network._replace(lag=lag), arcs=self.arcs._replace(lag=lengths))
+
     def rates(self, name: str | None = None) -> list[Number]:
         """What each step spends of a side quantity (or of money) per unit of time saved."""
         return [step.rate if name is None else step.side.get(name, 0) for step in self.steps]
@@ -96,10 +102,15 @@ def in_integers(rates: Sequence[Number]) -> tuple[Ints, Scale]:
 
 def arrows_of(project: Project, also: Iterable[Number] = ()) -> Arrows:
     """Draw a flat project of fixed tasks, leaving the finish free. The scale also fits the times ``also``."""
+    spans = (before - step.duration for task in project.tasks for step, before in steps_of(task))
+    return arrow_diagram(project, *network_of(project, [*spans, *also]))
+
+
+def arrow_diagram(project: Project, network: Network, scale: Scale) -> Arrows:
+    """Draw the project's tasks under the links and dates of ``network``."""
     rows = [(number, *step) for number, task in enumerate(project.tasks) for step in steps_of(task)]
     steps = tuple(step for _, step, _ in rows)
     spans = [before - step.duration for _, step, before in rows]
-    network, scale = network_of(project, [*spans, *also])
     task, span = np.array([number for number, _, _ in rows], np.int64), scale.array(spans)
     counts = np.bincount(task, minlength=len(project.tasks))
     last = END + np.cumsum(counts + 1)

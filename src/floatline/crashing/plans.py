@@ -17,9 +17,8 @@ from floatline.crashing.reasons import (
     positive_cycle,
     tasks_along,
 )
-from floatline.crashing.saving import crashed_project
 from floatline.crashing.setting import Limits, Setting
-from floatline.crashing.spending import all_shortened, total
+from floatline.crashing.spending import all_shortened, crashed_project, total
 from floatline.model.errors import InternalError, UnsupportedError
 from floatline.model.numbers import Number, tidy
 from floatline.results.base import Status
@@ -66,7 +65,9 @@ def plan_of(
         proof=proof,
         schedule=dated,
         notes=setting.flat.notes,
-        _crashed=partial(crashed_project, setting, rows, schedule.finish),
+        _crashed=partial(
+            crashed_project, setting.original, rows, late=setting.misses_deadline(schedule.finish)
+        ),
     )
 
 
@@ -250,18 +251,18 @@ def trace_curve(setting: Setting, search: Search) -> CrashCurve:
         lambda corner: plan_at(finishes[corner]),
         plan_at,
         chain_text(setting.fixed, chain),
-        setting.deadline,
         "" if setting.deadline is None else setting.when(setting.deadline),
     )
-    return CrashCurve(
+    curve = CrashCurve(
         status="optimal" if flow.finished else "feasible",
         shortest_finish=finishes[-1] if flow.finished else None,
         curve=tuple(map(CurveCorner, *columns, map(setting.date, finishes))),
         chain=tuple(ids[task] for task in chain),
         picks=setting.picks,
         notes=setting.flat.notes,
-        _source=source,
     )
+    cost = None if setting.deadline is None else curve.cost_at(setting.deadline)
+    return replace(curve, _source=source._replace(deadline_cost=cost))
 
 
 def plan_within(setting: Setting, limits: Limits, overhead: Number | None, search: Search) -> CrashPlan:

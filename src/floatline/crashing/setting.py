@@ -1,6 +1,6 @@
 """A project made ready for crashing, and the limits that a question puts on its plans."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -13,8 +13,7 @@ from floatline.network.arrays import start_arcs
 from floatline.network.paths import longest_paths
 from floatline.network.scale import MAX_TOTAL
 from floatline.results.schedule import Schedule
-from floatline.timing.axis import date_at
-from floatline.timing.critical_path import chain_text
+from floatline.timing.axis import date_at, time_on_axis
 from floatline.timing.messages import time_text
 
 
@@ -56,9 +55,7 @@ class Setting:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """The side quantities that the project's crash steps name."""
-        steps = (step for task in self.original.tasks for step in task.crash)
-        return tuple({name: None for step in steps for name in step.side})
+        return side_names(self.original)
 
     @cached_property
     def normal_finish(self) -> Number | None:
@@ -74,6 +71,13 @@ class Setting:
             return self.arrows
         return arrows_of(self.fixed, [deadline])
 
+    def misses_deadline(self, finish: Number) -> bool:
+        """Whether a finish is after the project's own deadline, which a question may have replaced."""
+        return (
+            self.original.deadline is not None
+            and time_on_axis(self.original, self.original.deadline) < finish
+        )
+
     def date(self, finish: Number) -> datetime | None:
         """The date of a finish, if the project has dates."""
         return date_at(self.original, finish, finish=True)
@@ -82,7 +86,7 @@ class Setting:
         """A finish for a sentence: the number, with its date if it has one."""
         return time_text(self.original, finish, True)
 
-    def chain_text(self, ids: Iterable[str]) -> str:
-        """A chain of tasks for a sentence."""
-        numbers = {task.id: number for number, task in enumerate(self.fixed.tasks)}
-        return chain_text(self.fixed, [numbers[task] for task in ids])
+
+def side_names(project: Project) -> tuple[str, ...]:
+    """The side quantities that the project's crash steps name."""
+    return tuple({name: None for task in project.tasks for step in task.crash for name in step.side})

@@ -1,9 +1,13 @@
-"""What it takes to bring tasks down to given durations."""
+"""What it takes to bring tasks down to given durations, and the project that is left."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
 
 from floatline.model.numbers import Number, tidy
-from floatline.model.project import Task
+from floatline.model.project import Project, Task
+from floatline.network.project_calendars import calendars_of, minutes
+from floatline.network.working_time import instant, moment
 from floatline.results.crash import Shortened
 from floatline.results.crash_proof import steps_of
 
@@ -28,3 +32,38 @@ def all_shortened(tasks: Iterable[Task], durations: Iterable[Number]) -> tuple[S
 def total(rows: Iterable[Shortened], name: str | None = None) -> Number:
     """All that is spent of a side quantity, or of money."""
     return tidy(sum(row.cost if name is None else row.side.get(name, 0) for row in rows))
+
+
+def crashed_project(project: Project, rows: Iterable[Shortened], *, late: bool) -> Project:
+    """The project with these durations. If the plan is ``late``, the project's own deadline is dropped."""
+    by_id = {row.id: row for row in rows}
+    tasks = tuple(crashed_task(project, t, by_id[t.id]) if t.id in by_id else t for t in project.tasks)
+    return replace(project, tasks=tasks, deadline=None if late else project.deadline)
+
+
+def crashed_task(project: Project, task: Task, row: Shortened) -> Task:
+    """The task with its remaining work cut to the row's, its cost added, and the steps that are left."""
+    share = Fraction(row.duration) / row.normal
+    saved = task.duration_left * (1 - share)
+    duration, expected = _less(task.duration, saved), task.expected_finish
+    if expected is not None and project.start is not None:
+        time = calendars_of(project).of_task(task)
+        position = time.position(instant(expected, finish=True)) - minutes(row.saved, time.day)
+        expected = moment(time.finish_at(position))
+    # On dates, a step is a share of the work that is left, and must still end where it did.
+    reached = duration if project.start is None else task.duration * share
+    steps = (step for step in task.crash if step.duration < reached)
+    return replace(
+        task,
+        duration=duration,
+        remaining=None if task.remaining is None else task.remaining - saved,
+        expected_finish=expected,
+        cost=task.cost + row.cost,
+        crash=tuple(replace(step, duration=Fraction(step.duration * duration) / reached) for step in steps),
+        range=task.range and (_less(task.range[0], saved), _less(task.range[1], saved)),
+        assignments=tuple(replace(item, duration=item.duration * share) for item in task.assignments),
+    )
+
+
+def _less(time: Number, saved: Number) -> Number:
+    return time - saved if time > saved else 0

@@ -74,7 +74,7 @@ class Activities:
             self._progress(node, instant(task.actual_start))
         if node.finished is None:
             if task.assignments or task.delay or task.expected_finish:
-                self._pace(node)
+                self.pace(node)
             self._limits(node, task)
             for constraint in task.constraints:
                 self._constrain(node, constraint)
@@ -97,7 +97,8 @@ class Activities:
         elif self.convention.future_actuals_bind:
             node.start_from = node.started
 
-    def _pace(self, node: Node) -> None:
+    def pace(self, node: Node) -> None:
+        """Take a node's assignments, delay and expected finish from its task."""
         task = node.task
         times = [self.calendars.named(part.calendar) for part in task.assignments]
         node.parts = tuple(

@@ -15,7 +15,7 @@ from floatline.results.crash_proof import Proof
 from floatline.results.schedule import Alternative, Schedule, ScheduledTask
 from floatline.results.table import Table, table_of
 
-_NOT_PROVED = "The search stopped early, so cheaper plans may exist: allow it more time."
+_NOT_PROVED = "Every row is a real plan, but they are not proved cheapest."
 _HIDDEN = {"json": False}
 
 
@@ -64,7 +64,9 @@ class CrashPlan(Crash):
 
     ``choice_cost`` is what its ``picks`` and ``alternatives`` cost above those of the normal plan. With an
     ``overhead`` per unit of time, ``total_cost`` is both costs plus the overhead up to the finish.
-    ``proof`` speaks of these choices alone, and is missing only where HiGHS's word is all there is.
+    Where it is not proved best, no plan costs less than ``cost_bound`` (in total, with an overhead), and none
+    within the budget finishes before ``finish_bound``. ``proof`` speaks of these choices alone. It is missing
+    on several calendars, and where HiGHS's word is all there is.
     """
 
     finish: Number | None
@@ -73,6 +75,8 @@ class CrashPlan(Crash):
     finish_date: datetime | None = None
     normal_finish: Number | None = None
     choice_cost: Number | None = None
+    cost_bound: Number | None = None
+    finish_bound: Number | None = None
     overhead: Number | None = None
     total_cost: Number | None = None
     shortened: tuple[Shortened, ...] = ()
@@ -101,10 +105,14 @@ class CrashPlan(Crash):
         gain = 0 if self.normal_finish is None else self.normal_finish - self.finish
         sooner = f", {show(gain)} sooner than normal" if gain > 0 else ""
         price = f", for an extra cost of {show(self.cost)}" if self.shortened else ", with nothing shortened"
-        proof = "That is proved best." if self.status == "optimal" else "That is the best found in the time."
+        proof = "That is proved best." if self.status == "optimal" else "That is the best found."
         lines = [
             f"The project finishes at {finish_text(self.finish, self.finish_date)}{sooner}{price}. {proof}"
         ]
+        if self.cost_bound is not None:
+            lines.append(f"No plan costs less than {show(self.cost_bound)}{' in all' * bool(self.overhead)}.")
+        if self.finish_bound is not None:
+            lines.append(f"No plan within the budget finishes before {show(self.finish_bound)}.")
         if self.choice_cost:
             more = self.choice_cost
             change = f"{show(more)} more" if more > 0 else f"{show(-more)} less"
@@ -142,7 +150,8 @@ def _add_exact(data: dict[str, Any], owner: object, *keys: str) -> None:
 class CurveCorner:
     """A corner of the curve. ``rate`` (per unit of time) and the changes lead to it from the one before.
 
-    At the first corner, the changes are from the normal durations.
+    At the first corner, the changes are from the normal durations. A later corner has no ``rate`` where
+    calendars make the cost step up. If the curve is not proved, no plan this soon costs under ``cost_bound``.
     """
 
     finish: Number
@@ -151,6 +160,7 @@ class CurveCorner:
     shortens: dict[str, Number]
     lengthens: dict[str, Number]
     finish_date: datetime | None = None
+    cost_bound: Number | None = None
 
     @property
     def changes(self) -> str:
@@ -164,8 +174,8 @@ class CurveSource(NamedTuple):
     plan: Callable[[int], CrashPlan]
     plan_at: Callable[[Number], CrashPlan]
     chain_text: str
-    deadline: Number | None
-    deadline_text: str
+    deadline_text: str  # of the project's own deadline, if it has one
+    deadline_cost: Number | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -191,7 +201,9 @@ class CrashCurve(Crash):
             return None
         for before, corner in pairwise(self.curve):
             if corner.cost > money:
-                return tidy(before.finish - Fraction(money - before.cost) / (corner.rate or 1))
+                return tidy(
+                    before.finish - (Fraction(money - before.cost) / corner.rate if corner.rate else 0)
+                )
         return self.curve[-1].finish
 
     def durations(self, corner: int) -> dict[str, Number]:
@@ -219,15 +231,25 @@ class CrashCurve(Crash):
         line = f"The normal finish is {begin}."
         if first.shortens:
             line = f"The cheapest plan finishes at {begin}, for an extra cost of {show(first.cost)}."
-        if self.status != "optimal":
+        proved = self.status == "optimal"
+        if not proved and first.cost_bound is None:
             return [f"{line} The search stopped at {end}: allow it more time for the rest of the curve."]
         if last is first:
-            lines = [f"{line} Crashing cannot bring it forward."]
+            lines = [
+                f"{line} {'Crashing cannot' if proved else 'No crashing was found to'} bring it forward."
+            ]
         else:
-            lines = [f"{line} The shortest is {end}, for an extra cost of {show(last.cost)}."]
-        if (deadline := self._source.deadline) is not None:
-            cost = self.cost_at(deadline)
-            verdict = "cannot be met" if cost is None else f"costs {show(cost)} extra"
+            found = "" if proved else " found"
+            lines = [f"{line} The shortest{found} is {end}, for an extra cost of {show(last.cost)}."]
+        if not proved:
+            lines.append(_NOT_PROVED)
+        if self._source.deadline_text:
+            cost, verdict = (
+                self._source.deadline_cost,
+                "cannot be met" if proved else "is met by none of them",
+            )
+            if cost is not None:
+                verdict = f"costs {'' if proved else 'at most '}{show(cost)} extra"
             lines.append(f"The project's deadline, {self._source.deadline_text}, {verdict}.")
         return [*lines, f"The chain that sets the shortest finish: {self._source.chain_text}."]
 
@@ -236,6 +258,7 @@ class CrashCurve(Crash):
             "Finish": "finish",
             "Date": "finish_date",
             "Extra cost": "cost",
+            "At least": "cost_bound",
             "Per day": "rate",
             "Changes": "changes",
         }

@@ -126,7 +126,7 @@ def ordered(nodes: list[Node]) -> list[Step]:
             waiting[arc.head] += 1
     ready = [node for node in nodes if not waiting[node]]
     for node in ready:
-        for follower in _followers(node):
+        for follower in followers(node):
             waiting[follower] -= 1
             if not waiting[follower]:
                 ready.append(follower)
@@ -158,18 +158,19 @@ def backwards(steps: list[Step]) -> list[Step]:
     return [step if isinstance(step, Node) else step[::-1] for step in reversed(steps)]
 
 
-def _followers(node: Node) -> list[Node]:
-    followers = [arc.head for arc in node.outgoing]
+def followers(node: Node) -> list[Node]:
+    """The nodes that wait for this one."""
+    heads = [arc.head for arc in node.outgoing]
     if node.above or node.trailing:
-        followers += [*node.above, *(arc.head for arc in node.trailing)]
-    return followers
+        heads += [*node.above, *(arc.head for arc in node.trailing)]
+    return heads
 
 
 def _components(nodes: list[Node]) -> list[Step]:
     if not nodes:
         return []
     number = {node: k for k, node in enumerate(nodes)}
-    pairs = [(number[node], number[follower]) for node in nodes for follower in _followers(node)]
+    pairs = [(number[node], number[follower]) for node in nodes for follower in followers(node)]
     tail, head = np.array(pairs, np.int64).T
     order, label = strong_components(build_graph(len(nodes), tail, head, head))
     components: dict[int, list[Node]] = {}
