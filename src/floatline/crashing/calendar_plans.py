@@ -1,8 +1,10 @@
 """Crashed plans on real calendars. A plan is the minutes that each task saves; the forward pass dates it."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -11,7 +13,7 @@ from floatline.model.coercion import NO_AMOUNTS
 from floatline.model.numbers import Number, tidy
 from floatline.model.project import CrashStep, Task
 from floatline.network.activities import Activities
-from floatline.network.nodes import LONG_AGO, NEVER, Node, Part
+from floatline.network.nodes import LONG_AGO, NEVER, Arc, Node, Part
 from floatline.network.project_calendars import days, minutes
 from floatline.results.crash import Shortened
 from floatline.results.crash_proof import steps_of
@@ -120,54 +122,70 @@ class Timing:
 
     def trimmed(self, limit: int, whole: bool) -> Savings:
         """Give back, dearest first, what the plan timed last need not save to finish by ``limit``."""
-        too_late: dict[Node, tuple[int, int]] = {}
+        late = self._late_dates(limit)
         crashed = [(name, item) for name, item in self.crashable.items() if self._saved[name] > item.gainful]
         crashed.sort(key=lambda pair: (-_last_rate(pair[1], self._saved[pair[0]]), -self._rank[pair[1].node]))
         for name, item in crashed:
             grain = item.node.time.day if whole else 1
-            low, high = -(-item.gainful // grain), self._saved[name] // grain
-            trials = [low, high - 1]  # Most savings are needed in full, or not at all.
-            while low < high:
-                trial = trials.pop() if trials else (low + high) // 2
-                if self._holds(name, trial * grain, limit, too_late):
-                    high = trial
-                else:
-                    low = trial + 1
+            savings = range(-(-item.gainful // grain) * grain, self._saved[name], grain)
+            # The late dates rule out most trials at once. The forward pass has the last word.
+            while savings and self._fits(name, late, savings[-1]):
+                least = bisect_left(savings, True, key=partial(self._fits, name, late))
+                if self._holds(name, late, savings[least]):
+                    break
+                if self._fits(name, late, savings[least]):  # They did not foresee it, so bisect by the pass.
+                    bisect_left(savings, True, least + 1, key=partial(self._holds, name, late))
+                    break
+                savings = savings[least + 1 :]
         return self._plan()
 
-    def _holds(self, name: str, saved: int, limit: int, too_late: dict[Node, tuple[int, int]]) -> bool:
-        """Change one saving and pass the change on; undo it if something is then late.
+    def _late_dates(self, limit: int) -> dict[Node, tuple[int, int]]:
+        """For each node, a start and a finish after which something is sure to be late."""
+        late = dict.fromkeys(self._rank, (NEVER, NEVER))
+        late |= {node: (NEVER, min(limit, due)) for node, due in self.due.items()}
+        for step in reversed(self.steps):
+            for node in nodes_of(step):
+                for arc in node.incoming:
+                    _pass_back(arc, late)
+                for inner in node.under if not node.is_manual_summary else ():
+                    late[inner] = late[inner][0], min(late[inner][1], late[node][1])
+        return late
 
-        The dates along the chain that was late are kept in ``too_late``, which ends later trials early.
-        """
+    def _fits(self, name: str, late: dict[Node, tuple[int, int]], saved: int) -> bool:
+        """Whether a task with this saving would itself keep its late dates."""
+        node, before = self.crashable[name].node, self._saved[name]
+        dates = _dates(node)
+        self.save(name, saved)
+        visit_early(self.activities, node)
+        fits = not _is_late(node, late)
+        self.save(name, before)
+        node.early_start, node.early_finish = dates
+        return fits
+
+    def _holds(self, name: str, late: dict[Node, tuple[int, int]], saved: int) -> bool:
+        """Change one saving and pass the change on. If something is then late, undo it and mend ``late``."""
         before, old = self._saved[name], dict[Node, tuple[int, int]]()
         self.save(name, saved)
         queue = [self._rank[self.crashable[name].node]]
-        queued, late = set(queue), None
-        while queue and late is None:
+        queued, failed = set(queue), None
+        while queue and failed is None:
             step = self.steps[heappop(queue)]
-            old |= {node: (node.early_start, node.early_finish) for node in nodes_of(step)}
+            old |= {node: _dates(node) for node in nodes_of(step)}
             settled = self._visit(step)
             for node in nodes_of(step):
-                start, finish = too_late.get(node, (NEVER, NEVER))
-                known = node.early_start >= start and node.early_finish >= finish
-                if (
-                    known
-                    or not settled
-                    or (node in self.due and node.early_finish > min(limit, self.due[node]))
-                ):
-                    late = node
-                elif old[node] != (node.early_start, node.early_finish):
+                if not settled or (old[node] != _dates(node) and _is_late(node, late)):
+                    failed = node
+                elif old[node] != _dates(node):
                     for rank in {self._rank[follower] for follower in followers(node)} - queued:
                         queued.add(rank)
                         heappush(queue, rank)
-        if late is None:
+        if failed is None:
+            for arc in self.crashable[name].node.incoming:
+                _pass_back(arc, late)
             return True
-        chain = dict[Node, tuple[int, int]]()
-        while late is not None and late not in chain and old.get(late) not in (None, _dates(late)):
-            chain[late] = _dates(late)
-            late = late.driver.tail if late.driver else None
-        too_late |= chain
+        for node in reversed(old):
+            for arc in node.incoming:
+                _pass_back(arc, late)
         self.save(name, before)
         for node, dates in old.items():
             node.early_start, node.early_finish = dates
@@ -212,6 +230,28 @@ def longest_part(node: Node) -> Part | None:
 
 def _dates(node: Node) -> tuple[int, int]:
     return node.early_start, node.early_finish
+
+
+def _is_late(node: Node, late: Mapping[Node, tuple[int, int]]) -> bool:
+    return node.early_start > late[node][0] or node.early_finish > late[node][1]
+
+
+def _pass_back(arc: Arc, late: dict[Node, tuple[int, int]]) -> None:
+    """Limit an arc's tail by its head. The limit errs on the late side, and is none where it is not sure."""
+    head = arc.head
+    start, finish = late[head]
+    if head.overrides_links or head.parts or head.expected_finish:
+        at = NEVER if head.overrides_links else finish
+    elif not head.work:
+        at = min(start, finish)
+    elif arc.to_finish:
+        at = min(finish, NEVER if start == NEVER else head.time.next_start(head.forward_from(start)[1]))
+    else:
+        at = min(start, NEVER if finish == NEVER else head.back_from(finish)[0])
+    if at < NEVER:
+        ends = list(late[arc.tail])
+        ends[arc.from_finish] = min(ends[arc.from_finish], arc.before(at))
+        late[arc.tail] = ends[0], ends[1]
 
 
 def _crashable(node: Node) -> Crashable | None:
