@@ -58,6 +58,10 @@ class Goal:
         """The value, then what breaks ties."""
         return self.value(plan), plan.cost, sum(plan.side.values()), sum(plan.saved.values())
 
+    def limit_for(self, plan: Savings) -> int:
+        """The latest finish that leaves a plan as good."""
+        return plan.finish if self.soonest or self.overhead is not None else self.deadline
+
     def admits(self, plan: Savings) -> bool:
         within = all(plan.side.get(name, 0) <= cap for name, cap in self.caps.items())
         return within and plan.finish <= self.deadline and (self.budget is None or plan.cost <= self.budget)

@@ -216,10 +216,7 @@ class CalendarSearch:
             if (plan := self.timing.time(saved)) is not None:
                 plans.append(plan)
                 if plan.finish <= goal.deadline:
-                    keeps_finish = goal.soonest or goal.overhead is not None
-                    plans.append(
-                        self.timing.trimmed(plan.finish if keeps_finish else goal.deadline, goal.whole)
-                    )
+                    plans.append(self.timing.trimmed(goal.limit_for(plan), goal.whole))
         return plans[::-1]
 
     def _timed(self, durations: list[Number], whole: bool, search: Search) -> Savings | None:

@@ -18,7 +18,7 @@ from floatline.crashing.arrows import Arrows
 from floatline.crashing.flow import OutOfTimeError, Tradeoff
 from floatline.crashing.plans import cheapest, first_phase, plan_of
 from floatline.crashing.reasons import ImpossibleError
-from floatline.crashing.setting import Limits, Setting
+from floatline.crashing.setting import Limits, Setting, Settlement
 from floatline.crashing.spending import all_shortened, total
 from floatline.model.numbers import Number, tidy
 from floatline.model.project import Project
@@ -178,7 +178,7 @@ def corners_in_order(
     lowest, waiting = Envelope(most + 1), [setting.fixed]
     while waiting and not search.expired:
         try:
-            flow = first_phase(replace(setting, settled=waiting[-1]), search, deadline, name)
+            flow = first_phase(replace(setting, settled=Settlement(waiting[-1])), search, deadline, name)
         except ImpossibleError:
             waiting.pop()
             continue

@@ -24,7 +24,7 @@ from floatline.model.numbers import Number, tidy
 from floatline.results.base import Status
 from floatline.results.crash import CrashCurve, CrashPlan, CurveCorner, CurveSource
 from floatline.results.crash_proof import Proof
-from floatline.results.schedule import Schedule
+from floatline.results.schedule import Schedule, ScheduledTask
 from floatline.runtime.kernel import COMPILE_ABOVE
 from floatline.runtime.search import Search
 from floatline.timing.axis import with_dates
@@ -72,7 +72,7 @@ def plan_of(
 
 
 def _schedule(setting: Setting, durations: Sequence[Number], extra: Number) -> Schedule:
-    fixed, chosen = setting.fixed, setting.chosen
+    fixed, chosen = setting.fixed, setting.settled
     tasks = tuple(
         task if time == task.duration else replace(task, duration=time, crash=())
         for task, time in zip(fixed.tasks, durations)
@@ -82,7 +82,10 @@ def _schedule(setting: Setting, durations: Sequence[Number], extra: Number) -> S
         raise InternalError(f"the crashed durations cannot be scheduled, {_WITHHELD}")
     schedule = replace(schedule, cost=tidy(schedule.cost + extra), method="crash")
     if chosen is not None:
-        rows = {row.id: row for row in (*chosen.tasks, *schedule.tasks)}
+        left_out = (
+            ScheduledTask(t.id, False, None, None, t.duration, t.name or None) for t in setting.flat.tasks
+        )
+        rows = {row.id: row for row in (*left_out, *schedule.tasks)}
         schedule = replace(
             schedule, tasks=tuple(rows.values()), picks=chosen.picks, alternatives=chosen.alternatives
         )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
+from typing import NamedTuple
 
 from floatline.crashing.arrows import Arrows, arrows_of
 from floatline.model.coercion import NO_AMOUNTS
@@ -12,7 +13,7 @@ from floatline.model.project import Project
 from floatline.network.arrays import start_arcs
 from floatline.network.paths import longest_paths
 from floatline.network.scale import MAX_TOTAL
-from floatline.results.schedule import Schedule
+from floatline.results.schedule import Alternative
 from floatline.timing.axis import date_at, time_on_axis
 from floatline.timing.messages import time_text
 
@@ -27,27 +28,32 @@ class Limits:
     budget: Number | None = None
 
 
+class Settlement(NamedTuple):
+    """The project that is left once its options and either-or links are decided, and its tasks' own cost."""
+
+    project: Project
+    picks: Mapping[str, str] | None = None
+    alternatives: tuple[Alternative, ...] | None = None
+    cost: Number = 0
+
+
 @dataclass(frozen=True)
 class Setting:
-    """The project as given, and on one axis without its ``deadline``.
-
-    Where it has options or either-or links, the schedule ``chosen`` decided them, which left ``settled``.
-    """
+    """The project as given, on one axis without its ``deadline``, and ``settled`` if it has choices."""
 
     original: Project
     flat: Project
     deadline: Number | None = None
-    chosen: Schedule | None = None
-    settled: Project | None = None
+    settled: Settlement | None = None
 
     @property
     def fixed(self) -> Project:
         """The tasks that are performed, and the links that bind them."""
-        return self.flat if self.settled is None else self.settled
+        return self.flat if self.settled is None else self.settled.project
 
     @property
     def picks(self) -> Mapping[str, str] | None:
-        return None if self.chosen is None else self.chosen.picks
+        return None if self.settled is None else self.settled.picks
 
     @cached_property
     def arrows(self) -> Arrows:

@@ -51,17 +51,23 @@ class _Row(NamedTuple):
 
 
 def compile_dated(
-    activities: Activities, *, crash: bool = False, budget: Number | None = None, finest: bool = False
+    activities: Activities,
+    *,
+    crash: bool = False,
+    budget: Number | None = None,
+    finest: bool = False,
+    tick: int = 0,
 ) -> Network:
     """The network of dated activities. Only with ``crash`` has it steps.
 
-    Time is saved in the unit that the durations and lags are written in or, with ``finest``, in ticks.
+    Time is saved in the unit that the durations and lags are written in or, with ``finest``, in ticks. Those
+    then also count the main calendar, fall on the latest finishes, and divide ``tick`` minutes.
     """
-    return _Compiler(activities, crash, finest).network(budget)
+    return _Compiler(activities, crash, finest, tick).network(budget)
 
 
 class _Compiler:
-    def __init__(self, activities: Activities, crash: bool, finest: bool) -> None:
+    def __init__(self, activities: Activities, crash: bool, finest: bool, tick: int) -> None:
         self.activities, self.project, self.calendars = activities, activities.project, activities.calendars
         self.rows = self._without_idle_relays(list(self._rows()))
         ends = {row.tail for row in self.rows}
@@ -83,7 +89,7 @@ class _Compiler:
             for node, works in self.crashed.items()
         }
         self.origin = min([self._floor(), *(node.early_start for node in self.work)])
-        self.axis, self.enough = self._axis()
+        self.axis, self.enough = self._axis(finest, tick)
         if finest:
             self.grain = {node: g if node.parts else self.axis.minutes for node, g in self.grain.items()}
 
@@ -353,12 +359,14 @@ class _Compiler:
                 if node.finished is not None and (given := node.task.produces.get(stock.id)):
                     yield k, given, node.finished
 
-    def _axis(self) -> tuple[Axis, int | None]:
+    def _axis(self, finest: bool, tick: int) -> tuple[Axis, int | None]:
         """The axis, and the tick by which a best plan finishes if that lies on it."""
         lengths = list(self._lengths())
         times = [node.time for node in self.work] + [time for time, _ in lengths]
         times = list(
-            dict.fromkeys([*times, *[self.calendars.main] * (bool(self.project.stocks) or not times)])
+            dict.fromkeys(
+                [*times, *[self.calendars.main] * (bool(self.project.stocks) or finest or not times)]
+            )
         )
         instants = [at for at in self._instants() if LONG_AGO < at < NEVER]
         # Past the last exception every week is alike, so an idle stretch closes up by whole weeks.
@@ -377,8 +385,8 @@ class _Compiler:
             self.origin,
             end,
             times,
-            [*(n for _, n in lengths), *self._crash_lengths()],
-            instants,
+            [*(n for _, n in lengths), *self._crash_lengths(), tick],
+            [*instants, *(due for due in dues if finest and due < end)],
             [due for due in dues if due < end and ends_in_a_morning],
             any(self._snap(node) == EDGE_OF_WORK for node in mornings),
         )

@@ -4,26 +4,29 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
-from floatline.crashing.calendar_plans import Goal
 from floatline.crashing.flow import OutOfTimeError
-from floatline.crashing.frontier import trace_frontier
-from floatline.crashing.plans import plan_within, trace_curve
+from floatline.crashing.one_axis import AxisCrash
 from floatline.crashing.reasons import ImpossibleError
-from floatline.crashing.setting import Limits, Setting, side_names
-from floatline.model.errors import Fault, InputError, UnsupportedError, suggestion
+from floatline.crashing.setting import Limits, Setting, Settlement, side_names
+from floatline.model.errors import Fault, InputError, suggestion
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Project
 from floatline.network.nodes import NEVER
 from floatline.network.project_calendars import calendars_of
+from floatline.network.working_time import moment
 from floatline.results.crash import CrashCurve, CrashFrontier, CrashPlan
-from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
+from floatline.runtime.search import DEFAULT_TIME_LIMIT, searching
 from floatline.solve.dated import with_deadline
-from floatline.solve.request import amount, without_limits
-from floatline.timing.axis import fits_one_axis, flatten, time_on_axis
+from floatline.solve.request import amount, is_plain, without_limits
+from floatline.timing.axis import flatten, time_on_axis
+
+if TYPE_CHECKING:
+    from floatline.solve.crash_choices import Crasher
 
 Answer = CrashCurve | CrashPlan | CrashFrontier
+_Prepared = tuple[Project, Callable[[Settlement | None], "Crasher"]]
 
 
 def crash(
@@ -70,55 +73,52 @@ def crash(
         without_answer = partial(CrashFrontier, against=against, deadline=due)
     elif not aimed:
         without_answer = CrashCurve
-    question = _Question(replace(limits, deadline=due), rate, against, aimed and against is None)
-    answer = _on_one_axis if project.start is None or fits_one_axis(project) else _on_calendars
     notes = _notes(project)
     with searching(time_limit, workers) as search:
         try:
-            return answer(project, asked, question, search)
+            prepared, crasher_for = (_on_one_axis if is_plain(project) else _on_calendars)(
+                project, asked, notes
+            )
+            limits, notes, held = replace(limits, deadline=due), prepared.notes, list[str]()
+            if not (project.has_options or project.has_alternatives):
+                crasher = crasher_for(None)
+            else:
+                from floatline.solve.crash_choices import Choices
+
+                if aimed and against is None:
+                    return Choices(prepared, crasher_for).best(limits, rate, search)
+                crasher, *held = Choices(prepared, crasher_for).held_fixed(search)
+            if aimed and against is None:
+                return crasher.plan(limits, rate, search)
+            answer = crasher.curve(whole, search) if against is None else crasher.frontier(against, search)
+            return replace(answer, notes=(*answer.notes, *held))
         except ImpossibleError as error:
             return without_answer(status="infeasible", notes=notes, **error.facts)
         except OutOfTimeError:
             return without_answer(status="unknown", notes=notes)
 
 
-class _Question(NamedTuple):
-    limits: Limits
-    overhead: Number | None
-    against: str | None
-    one_plan: bool
+def _on_one_axis(project: Project, asked: Project, notes: tuple[str, ...]) -> _Prepared:
+    """The project in plain numbers and without limits, and what crashes each settlement of it."""
+    flat = flatten(asked)
+    notes = tuple(dict.fromkeys([*flat.notes, *notes]))
+    flat = without_limits(flat) if flat.has_limits else flat
+    flat = flat if flat.notes == notes else replace(flat, notes=notes)
+    due = None if flat.deadline is None else as_number(flat.deadline)
+    free = flat if due is None else replace(flat, deadline=None)
+    return flat, lambda settled: AxisCrash(Setting(project, free, due, settled))
 
 
-def _on_one_axis(project: Project, asked: Project, question: _Question, search: Search) -> Answer:
-    flat, limits = flatten(project), question.limits
-    notes = tuple(dict.fromkeys([*flat.notes, *_notes(project)]))
-    if flat.deadline is not None or notes != flat.notes:
-        flat = replace(flat, deadline=None, notes=notes)
-    setting = Setting(project, without_limits(flat) if flat.has_limits else flat, limits.deadline)
-    if question.one_plan:
-        return _plan(setting, search, limits, question.overhead)
-    if flat.has_options or flat.has_alternatives:
-        from floatline.solve.crash_choices import held_fixed
-
-        setting = held_fixed(setting, search)
-    if question.against is not None and limits.deadline is not None:
-        return trace_frontier(setting, limits.deadline, question.against, search)
-    return _curve(setting, search, limits.whole)
-
-
-def _on_calendars(project: Project, asked: Project, question: _Question, search: Search) -> Answer:
-    from floatline.solve.crash_dated import DatedCrash
+def _on_calendars(project: Project, asked: Project, notes: tuple[str, ...]) -> _Prepared:
+    from floatline.solve.crash_dated import DatedCrash, scheduled_forward
 
     deadline = NEVER if asked.deadline is None else calendars_of(project).last_instant(asked.deadline)
-    dated, limits = DatedCrash(project, deadline, _notes(project)), question.limits
-    if question.against is not None:
-        return dated.frontier(question.against, search)
-    if not question.one_plan:
-        return dated.curve(limits.whole, search)
-    soonest = limits.budget is not None and question.overhead is None
-    return dated.plan(
-        Goal(deadline, limits.caps, limits.whole, limits.budget, question.overhead, soonest), search
-    )
+    project = scheduled_forward(replace(project, notes=notes))
+    chooses = project.has_options or project.has_alternatives
+    prepared = without_limits(project) if chooses and project.has_limits else project
+    if chooses:
+        prepared = replace(prepared, deadline=None if deadline == NEVER else moment(deadline))
+    return prepared, partial(DatedCrash, project, deadline)
 
 
 def _notes(project: Project) -> tuple[str, ...]:
@@ -156,20 +156,3 @@ def _check_request(limits: Limits, has_deadline: bool, overhead: Number | None, 
         raise InputError("--against needs a deadline: add --deadline")
     if limits.caps and not has_deadline and not priced:
         raise InputError("--cap needs something to aim for: add --deadline, --budget or --overhead")
-
-
-def _plan(setting: Setting, search: Search, limits: Limits, overhead: Number | None) -> CrashPlan:
-    if setting.flat.has_options or setting.flat.has_alternatives:
-        from floatline.solve.crash_choices import best_over_choices
-
-        return best_over_choices(setting, limits, overhead, search)
-    return plan_within(setting, limits, overhead, search)
-
-
-def _curve(setting: Setting, search: Search, whole: bool) -> CrashCurve:
-    if whole and setting.arrows.scale.ticks > 1:
-        raise UnsupportedError(
-            "this project's times are not all whole, so its plans in whole days form no curve: "
-            "add --deadline, --budget or --overhead, or leave out --whole"
-        )
-    return trace_curve(setting, search)

@@ -1,17 +1,19 @@
 """``crash`` for a project with several calendars, progress or constraints: its answers, on real dates."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from floatline.crashing.calendar_plans import Goal, Savings, Timing
-from floatline.crashing.calendar_search import CalendarSearch, Front, Outcome
+from floatline.crashing.calendar_search import CalendarSearch, Front, Outcome, non_dominated
 from floatline.crashing.flow import OutOfTimeError
 from floatline.crashing.reasons import ImpossibleError
-from floatline.crashing.setting import side_names
+from floatline.crashing.setting import Limits, Settlement, side_names
 from floatline.crashing.spending import crashed_project
+from floatline.model.calendar import DAY
 from floatline.model.errors import InternalError
 from floatline.model.numbers import Number, show, tidy
 from floatline.model.project import Project
@@ -35,21 +37,49 @@ from floatline.timing.dated_schedule import driving_chain, schedule_of
 from floatline.timing.passes import early_dates, plan_dates
 from floatline.verify.dated import dated_violations
 
+if TYPE_CHECKING:
+    from floatline.cpsat.crashing import CrashModel
+
+# CP-SAT is tried on projects with up to so many unfinished tasks.
+_MOST_TASKS_FOR_A_PROOF = 200
+_MOST_TASKS_FOR_A_FRONT = 40
+_MOST_SECONDS_FOR_A_PROOF = 20.0
 _FORWARD = "The project is crashed forward from its present start, without its target finish."
 
 
 class DatedCrash:
     """Asks the search, and words its answers. ``deadline`` is an instant."""
 
-    def __init__(self, project: Project, deadline: int, notes: Sequence[str]) -> None:
-        self.project, self.deadline = _scheduled_forward(project), deadline
-        self.notes = (*notes, *[_FORWARD] * (self.project is not project))
-        self.calendars = calendars_of(self.project)
-        self.timing = Timing(Activities(replace(self.project, deadline=None)))
+    def __init__(self, project: Project, deadline: int, settled: Settlement | None = None) -> None:
+        self.project, self.deadline, self.notes = project, deadline, project.notes
+        self.settled = settled or Settlement(replace(project, deadline=None))
+        self.calendars = calendars_of(project)
+        self.timing = Timing(Activities(self.settled.project))
+        self._normal = self.timing.time({})
         self._searches: dict[bool, CalendarSearch] = {}
 
-    def plan(self, goal: Goal, search: Search, known: Sequence[Savings] = ()) -> CrashPlan:
-        """Raises ``ImpossibleError`` or ``OutOfTimeError``."""
+    @property
+    def normal_finish(self) -> Number | None:
+        return None if self._normal is None else self._normal.time
+
+    def plan(self, limits: Limits, overhead: Number | None, search: Search) -> CrashPlan:
+        soonest = limits.budget is not None and overhead is None
+        return self._plan(
+            Goal(self.deadline, limits.caps, limits.whole, limits.budget, overhead, soonest), search
+        )
+
+    def check_deadline(self, search: Search) -> None:
+        if (
+            found := self._best(Goal(self.deadline), search.part(search.remaining / 4))
+        ).proved and not found.plan:
+            raise self._impossible(Goal(self.deadline), search)
+
+    def over_budget(self, limits: Limits, least: Number, spenders: tuple[str, ...]) -> ImpossibleError:
+        within = self._within(Goal(self.deadline, limits.caps, limits.whole))
+        text = f"The least possible extra cost{within} is {show(least)}, but the budget is {show(limits.budget or 0)}."
+        return ImpossibleError(Reason(text, spenders), least_cost=least)
+
+    def _plan(self, goal: Goal, search: Search, known: Sequence[Savings] = ()) -> CrashPlan:
         outcome = self._best(goal, search, known)
         if outcome.plan is None:
             raise self._impossible(goal, search) if outcome.proved else OutOfTimeError
@@ -64,7 +94,7 @@ class DatedCrash:
 
     def curve(self, whole: bool, search: Search) -> CrashCurve:
         finder = self._search()
-        front = finder.curve(whole, search)
+        front = self._front(partial(finder.curve, whole), Goal(whole=whole), None, search)
         plans, rates = self._corners(front, None, Goal(whole=whole), search)
         corners = tuple(
             CurveCorner(
@@ -80,7 +110,7 @@ class DatedCrash:
         chain = self._chain(plans[-1])
 
         def plan_at(finish: Number) -> CrashPlan:
-            return self.plan(
+            return self._plan(
                 Goal(self.calendars.last_instant(finish), whole=whole), Search(DEFAULT_TIME_LIMIT), plans
             )
 
@@ -97,22 +127,25 @@ class DatedCrash:
             shortest_finish=plans[-1].time if front.proved else None,
             curve=corners,
             chain=chain,
+            picks=self.settled.picks,
             notes=self.notes,
             _source=source,
         )
 
     def frontier(self, name: str, search: Search) -> CrashFrontier:
-        front = self._search().frontier(self.deadline, name, search)
+        find = partial(self._search().frontier, self.deadline, name)
+        front = self._front(find, Goal(self.deadline), name, search)
         plans, prices = self._corners(front, name, Goal(self.deadline), search)
 
         def plan_at(cap: Number) -> CrashPlan:
             if corner := next((plan for plan in plans if plan.side.get(name, 0) == cap), None):
                 return self._plan_of(corner, front.proved)
-            return self.plan(Goal(self.deadline, {name: cap}), Search(DEFAULT_TIME_LIMIT), plans)
+            return self._plan(Goal(self.deadline, {name: cap}), Search(DEFAULT_TIME_LIMIT), plans)
 
         return CrashFrontier(
             status="optimal" if front.proved else "feasible",
             against=name,
+            picks=self.settled.picks,
             deadline=self.timing.days_to(self.deadline),
             frontier=tuple(
                 FrontierCorner(plan.side.get(name, 0), plan.cost, price, *self._changes(before, plan))
@@ -128,7 +161,31 @@ class DatedCrash:
         return self._searches[by_main_calendar]
 
     def _best(self, goal: Goal, search: Search, known: Sequence[Savings] = ()) -> Outcome:
-        return self._search(goal.overhead is not None).best(goal, search, known)
+        """By the flow, and where that proves nothing and the project is small, by CP-SAT."""
+        found = self._search(goal.overhead is not None).best(goal, search.part(search.remaining * 0.8), known)
+        if found.proved or search.expired or len(self.timing.open) > _MOST_TASKS_FOR_A_PROOF:
+            return found
+        between = bool(goal.caps or goal.budget is not None or self._ends_in_a_morning()) and not goal.whole
+        share = search.part(min(search.remaining * 0.9, _MOST_SECONDS_FOR_A_PROOF))
+        exact = self._model(goal, between).best(goal, share, found.plan)
+        return exact if exact.proved else Outcome(exact.plan or found.plan, found.bound, False)
+
+    def _front(self, find: Callable[[Search], Front], goal: Goal, name: str | None, search: Search) -> Front:
+        front = find(search.part(search.remaining * 0.8))
+        if front.proved or search.expired or len(self.timing.open) > _MOST_TASKS_FOR_A_FRONT:
+            return front
+        exact = self._model(goal, False).front(goal, name, search.part(search.remaining * 0.7))
+        return exact if exact.proved else Front(non_dominated([*front.plans, *exact.plans], name), False)
+
+    def _model(self, goal: Goal, to_the_minute: bool) -> "CrashModel":
+        from floatline.cpsat.crashing import CrashModel
+
+        last = self._search(goal.overhead is not None).model.last
+        return CrashModel(self.timing, goal.deadline, last, to_the_minute)
+
+    def _ends_in_a_morning(self) -> bool:
+        """Whether a milestone may wait overnight, so that a minute saved gains a whole night."""
+        return any(not node.task.duration_left for node in self.timing.open)
 
     def _corners(
         self, front: Front, name: str | None, goal: Goal, search: Search
@@ -149,6 +206,8 @@ class DatedCrash:
                 slope = tidy(Fraction(plan.cost - before.cost) / gain)
             if slope is not None and slope == slopes[-1]:
                 del plans[-1], slopes[-1]
+            elif not gain and plans[-1].finish // DAY == plan.finish // DAY and plan is not front.plans[-1]:
+                continue  # One row is enough for a day that the main calendar does not count.
             plans.append(plan)
             slopes.append(slope)
         return plans, slopes
@@ -199,7 +258,7 @@ class DatedCrash:
         """The schedule is that of the project as it would be saved, and is checked as such."""
         rows, own = self.timing.rows(plan.saved), self.project.deadline
         late = own is not None and plan.finish > self.calendars.last_instant(own)
-        crashed = crashed_project(self.project, rows, late=late)
+        crashed = crashed_project(self.settled.project, rows, late=True)
         activities = Activities(crashed)
         schedule = schedule_of(activities) if plan_dates(activities) else None
         if (
@@ -216,19 +275,28 @@ class DatedCrash:
             task.assignments or task.expected_finish for task in crashed.tasks if task.id in plan.saved
         )
         shortened = {row.id: row.saved for row in rows} if hidden else None
-        normal = self._search().normal if False in self._searches else self._search(True).normal
         return CrashPlan(
             status=status,
             finish=schedule.finish,
             cost=plan.cost,
             side={name: plan.side.get(name, 0) for name in side_names(self.project)},
             finish_date=schedule.finish_date,
-            normal_finish=None if normal is None else normal.time,
+            normal_finish=self.normal_finish,
             shortened=rows,
             tasks=schedule.tasks,
-            schedule=replace(schedule, status=status, method="crash", shortened=shortened, notes=self.notes),
+            schedule=replace(
+                schedule,
+                status=status,
+                method="crash",
+                shortened=shortened,
+                picks=self.settled.picks,
+                alternatives=self.settled.alternatives,
+                notes=self.notes,
+            ),
             notes=self.notes,
-            _crashed=lambda: crashed,
+            picks=self.settled.picks,
+            alternatives=self.settled.alternatives,
+            _crashed=partial(crashed_project, self.project, rows, late=late),
         )
 
     def _chain(self, plan: Savings) -> tuple[str, ...]:
@@ -275,11 +343,13 @@ class DatedCrash:
     def _least_text(self, what: str, found: Outcome, limits: Goal) -> str:
         assert found.plan is not None
         text = f"The least possible {what}" if found.proved else f"The least {what} found"
-        if limits.deadline < NEVER:
-            text += f" for a finish by {self._deadline_text(limits.deadline)}"
+        return f"{text}{self._within(limits)} is {show(limits.value(found.plan))}"
+
+    def _within(self, limits: Goal) -> str:
+        text = "" if limits.deadline == NEVER else f" for a finish by {self._deadline_text(limits.deadline)}"
         if limits.caps:
             text += f" with at most {listing([f'{show(cap)} {name}' for name, cap in limits.caps.items()])}"
-        return f"{text}{' in whole days' * limits.whole} is {show(limits.value(found.plan))}"
+        return text + " in whole days" * limits.whole
 
     def _broken_rule(self) -> Reason:
         timing = self.timing
@@ -296,7 +366,7 @@ class DatedCrash:
         return Reason(text, chain)
 
 
-def _scheduled_forward(project: Project) -> Project:
+def scheduled_forward(project: Project) -> Project:
     """Where the target finish places the work, shorter tasks would only start later."""
     if project.target_finish is None:
         return project
@@ -306,4 +376,10 @@ def _scheduled_forward(project: Project) -> Project:
     activities = Activities(project)
     early_dates(activities)
     rules = replace(project.rules, schedule_from="start")
-    return replace(project, start=moment(activities.start), target_finish=None, rules=rules)
+    return replace(
+        project,
+        start=moment(activities.start),
+        target_finish=None,
+        rules=rules,
+        notes=(*project.notes, _FORWARD),
+    )

@@ -6,11 +6,11 @@ from floatline.crashing.flow import OutOfTimeError
 from floatline.crashing.plans import best_plan, cheapest
 from floatline.crashing.reasons import ImpossibleError
 from floatline.crashing.setting import Limits, Setting
-from floatline.mixed.bound import least_finish
-from floatline.mixed.settling import settled
-from floatline.mixed.work import Work
+from floatline.crashing.spending import crashed_project
 from floatline.model.numbers import Number, as_number, show, tidy
 from floatline.model.project import Project
+from floatline.network.compile import compile_plain
+from floatline.rcpsp.bounds.choices import least_finish
 from floatline.results.base import Reason
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
@@ -24,8 +24,8 @@ def schedule_crashed(project: Project, request: Request, search: Search) -> Sche
     """As in the general model, time is saved in whole ticks, and the budget covers the tasks' own costs."""
     due = None if project.deadline is None else as_number(project.deadline)
     setting = Setting(project, replace(project, deadline=None), due)
-    work = Work(project, None, crash=True)
-    time, bound = work.time, work.time.down(least_finish(work))
+    network = compile_plain(project, crash=True)
+    time, bound = network.time, network.time.down(least_finish(network))
     normal = tidy(sum(task.cost for task in project.tasks))
     try:
         plan = cheapest(setting, Limits(due), search)
@@ -42,8 +42,7 @@ def schedule_crashed(project: Project, request: Request, search: Search) -> Sche
         return Schedule.impossible(error.facts["reason"], METHOD)
     except OutOfTimeError:
         return replace(_at_normal_durations(project, request), lower_bound=bound)
-    assert plan.schedule is not None
-    timed = critical_path(settled(project, plan.schedule))
+    timed = critical_path(crashed_project(project, plan.shortened, late=False))
     return replace(timed, method=METHOD, lower_bound=timed.finish if request.minimize == "finish" else bound)
 
 

@@ -1,0 +1,201 @@
+"""The questions of ``crash`` on real calendars, for the model: exact where the project is small enough."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from floatline.cpsat.model import Model
+from floatline.cpsat.variables import Point
+from floatline.crashing.calendar_plans import Goal, Savings, Timing
+from floatline.crashing.calendar_search import Front, Outcome, non_dominated
+from floatline.model.numbers import Number
+from floatline.network.activities import Activities
+from floatline.network.calendars import position
+from floatline.network.compile_dated import compile_dated
+from floatline.network.nodes import NEVER
+from floatline.network.working_time import moment
+from floatline.results.base import Status
+from floatline.results.crash_proof import steps_of
+from floatline.runtime.cpsat import run_cpsat
+from floatline.runtime.search import Search
+from floatline.timing.passes import early_dates
+
+
+class CrashModel:
+    """The plans of a project without choices that finish by ``deadline`` and by the instant ``last``.
+
+    The model only proposes savings. Each is timed by the passes, and counts as proved only if they agree.
+    Within each tick the problem is a network programme, so a best plan for a deadline lies on the ticks.
+    Budgets and caps cut between them, and need a model ``to_the_minute``.
+    """
+
+    def __init__(self, timing: Timing, deadline: int, last: int, to_the_minute: bool) -> None:
+        self.timing, items = timing, timing.crashable.values()
+        activities = Activities(
+            replace(timing.project, deadline=None if deadline == NEVER else moment(deadline))
+        )
+        early_dates(activities)
+        for node in (activities.nodes[item.task.id] for item in items if item.task.expected_finish):
+            if all(arc.tail.finished is not None and not arc.tail.incoming for arc in node.incoming):
+                left = timing.crashable[node.task.id].left.duration  # Its start is fixed, and so is its work.
+                node.task, node.expected_finish = (
+                    replace(node.task, remaining=left, expected_finish=None),
+                    None,
+                )
+        # Any other task takes a table for each length that it can have.
+        simple = all(item.room < item.work and not (item.node.parts or item.node.delay) for item in items)
+        self.to_the_minute = to_the_minute and simple
+        tick = 1 if self.to_the_minute else 0
+        self.network = network = compile_dated(
+            activities, crash=True, finest=True, tick=tick
+        ).without_limits()
+        assert network.axis is not None
+        self.axis = network.axis
+        self.model = Model(network, min(self.axis.last, self.axis.tick(min(deadline, last), up=True)))
+        self._tasks = {task.id: k for k, task in enumerate(network.tasks) if network.steps[k]}
+        self._is_complete = self._tasks.keys() == timing.crashable.keys() and not any(
+            i.node.parts for i in items
+        )
+        for task in self._tasks.values():
+            for (step, saving), (_, following) in pairwise(zip(network.steps[task], self.model.saved[task])):
+                begun = self.model.model.new_bool_var("")
+                self.model.model.add(saving == step.room).only_enforce_if(begun)
+                self.model.model.add(following == 0).only_enforce_if(~begun)
+
+    def best(self, goal: Goal, search: Search, known: Savings | None) -> Outcome:
+        """The best plan by the goal, then by cost, then by the side quantities."""
+        objectives = list(self._objectives(goal))
+        question, plans = self._within(goal), [known] if known else []
+        for stage, (expression, unit) in enumerate(objectives):
+            status, solver = self._least(question, expression, search)
+            if not plans and status in ("infeasible", "unknown"):
+                return Outcome(None, None, status == "infeasible" and self._covers(goal))
+            plan = self._timed(solver, goal) if status in ("optimal", "feasible") else None
+            plans += [plan] if plan else []
+            best = min(plans, key=goal.merit, default=None)
+            value = solver.value(expression) if status == "optimal" else None
+            if best is None or value is None or self._measure(goal, best, stage) != value * unit:
+                return Outcome(best, None, stage > goal.soonest and self._covers(goal))
+            question.add(expression <= value)
+        best = min(plans, key=goal.merit)
+        return Outcome(best, goal.value(best), True) if self._covers(goal) else Outcome(best, None, False)
+
+    def front(self, goal: Goal, name: str | None, search: Search) -> Front:
+        """Cost against the finish, or against a side quantity, by the epsilon-constraint method."""
+        question, plans, proved = self._within(goal), list[Savings](), self._is_complete
+        (cost, money), (other, unit) = (
+            self._spent(None),
+            self._spent(name) if name else (self.model.finish, 1),
+        )
+        while True:
+            status, solver = self._least(question, cost, search)
+            if status != "optimal":
+                return Front(non_dominated(plans, name), proved and status == "infeasible")
+            reached, plan = solver.value(other), self._timed(solver, goal, trim=False)
+            if plan is not None and name is None:
+                plan = self.timing.trimmed(plan.finish, goal.whole)
+                proved &= self.axis.tick(plan.finish, up=True) <= reached
+                reached = min(reached, self.axis.tick(plan.finish, up=True))
+            elif plan is not None:
+                proved &= plan.side.get(name or "", 0) == reached * unit
+            proved &= plan is not None and plan.cost == solver.value(cost) * money
+            plans += [plan] if plan else []
+            question.add(other < reached)
+            search.progress(f"Plans found: {len(plans):,}")
+
+    def _covers(self, goal: Goal) -> bool:
+        """Whether a best plan is sure to lie on the model's ticks."""
+        between = goal.caps or goal.budget is not None
+        return self._is_complete and (self.to_the_minute or goal.whole or not between)
+
+    def _within(self, goal: Goal) -> cp_model.CpModel:
+        question = self.model.model.clone()
+        for name, most in (*goal.caps.items(), (None, goal.budget)):
+            if most is not None:
+                spent, unit = self._spent(name)
+                question.add(spent <= math.floor(most / unit))
+        for name, task in self._tasks.items() if goal.whole else ():
+            item = self.timing.crashable[name]
+            days = question.new_int_var(0, item.room // item.node.time.day, "")
+            question.add(self.model.saving(task) * self.axis.minutes == days * item.node.time.day)
+        return question
+
+    def _objectives(self, goal: Goal) -> Iterator[tuple[Any, Number]]:
+        """Each expression with its unit, in the order of ``Goal.merit``."""
+        if goal.soonest:
+            yield self.model.finish, 1
+        elif goal.overhead is not None:
+            yield _in_integers([*self._terms([None]), (goal.overhead * self._day_share(), self._worked())])
+        elif goal.spare is not None:
+            yield self._spent(goal.spare)
+        yield self._spent(None)
+        if names := {
+            name for item in self.timing.crashable.values() for s in item.left.crash for name in s.side
+        }:
+            yield _in_integers(self._terms(sorted(names)))
+
+    def _measure(self, goal: Goal, plan: Savings, stage: int) -> Number:
+        measures = [plan.cost, sum(plan.side.values())]
+        if goal.soonest:
+            return [self.axis.tick(plan.finish, up=True), *measures][stage]
+        if goal.overhead is not None:
+            origin = self.timing.days_to(self.axis.instant(0))
+            return [goal.value(plan) - goal.overhead * origin, *measures][stage]
+        return [*[goal.value(plan)] * (goal.spare is not None), *measures][stage]
+
+    def _day_share(self) -> Fraction:
+        return Fraction(self.axis.minutes, self.timing.activities.calendars.main.day)
+
+    def _worked(self) -> Any:
+        """The ticks that the main calendar works up to the finish."""
+        main = self.network.calendars, self.axis.calendar(self.timing.activities.calendars.main)
+        return self.model.image(Point(self.model.finish), lambda ticks: position(*main, ticks))
+
+    def _spent(self, name: str | None) -> tuple[Any, Number]:
+        """A side quantity, or money."""
+        return _in_integers(self._terms([name]))
+
+    def _terms(self, names: Sequence[str | None]) -> list[tuple[Number, Any]]:
+        terms = []
+        for name, task in self._tasks.items():
+            item = self.timing.crashable[name]
+            for (given, _), step, saving in zip(
+                steps_of(item.left), self.network.steps[task], self.model.saved[task]
+            ):
+                rate = sum(given.rate if key is None else given.side.get(key, 0) for key in names)
+                terms.append((rate * Fraction(step.grain * self.axis.minutes, item.node.time.day), saving))
+        return terms
+
+    def _least(
+        self, question: cp_model.CpModel, expression: Any, search: Search
+    ) -> tuple[Status, cp_model.CpSolver]:
+        solver = cp_model.CpSolver()
+        solver.parameters.linearization_level = 2
+        solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
+        question.minimize(expression)
+        return "unknown" if search.expired else run_cpsat(solver, question, search.part(workers=1)), solver
+
+    def _timed(self, solver: cp_model.CpSolver, goal: Goal, trim: bool = True) -> Savings | None:
+        saved = {
+            name: solver.value(self.model.saving(k)) * self.axis.minutes for name, k in self._tasks.items()
+        }
+        plan = self.timing.time(saved)
+        if plan is None or not goal.admits(plan):
+            return None
+        if trim and goal.admits(lean := self.timing.trimmed(goal.limit_for(plan), goal.whole)):
+            return min(lean, plan, key=goal.merit)
+        return plan
+
+
+def _in_integers(terms: Sequence[tuple[Number, Any]]) -> tuple[Any, Number]:
+    """A weighted sum with whole weights, and what one of its units stands for."""
+    scale = math.lcm(*(weight.denominator for weight, _ in terms))
+    weights = [int(weight * scale) for weight, _ in terms]
+    common = math.gcd(*weights) or 1
+    total = cp_model.LinearExpr.weighted_sum([term for _, term in terms], [w // common for w in weights])
+    return total, Fraction(common, scale)
