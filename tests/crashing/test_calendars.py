@@ -152,7 +152,8 @@ def test_no_money_goes_to_a_task_that_would_only_wait_for_monday(cases):
         500,
         [("A", 2)],
     )
-    assert crash(project, budget=150).cost == 0
+    assert [row.id for row in crash(project, budget=150).shortened] == ["B"]
+    assert crash(project, budget=150, whole=True).cost == 0
 
 
 def test_an_expected_finish_comes_forward(cases):

@@ -124,10 +124,10 @@ def test_a_dated_project_keeps_its_dates(run, save, tmp_path):
     assert run("schedule", out, "--json").json["finish_date"] == plan["finish_date"]
 
 
-def test_a_note_gives_the_real_finish_where_calendars_differ(run, save):
+def test_the_finish_is_real_where_calendars_differ(run, save):
     tasks = [crashable("pour", 5, 1, 10), {"id": "cure", "duration": 3, "elapsed": True}]
     path = save({"start": "2027-03-01", "tasks": tasks, "links": [{"from": "pour", "to": "cure"}]})
-    assert "these durations finish on Sat 06 Mar 2027" in run("crash", path, "--budget", 20).err
+    assert run("crash", path, "--budget", 20, "--json").json["finish_date"].startswith("2027-03-06T17:00")
 
 
 def test_a_started_task_keeps_only_the_room_that_it_has_not_used(run, save, tmp_path):

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from random import Random
 
 from floatline import Assignment, Constraint, CrashStep, Link, Project, Rules, Task
-from floatline.formats.native import project_from_dict
+from floatline.model.calendar import Calendar, SpecialDays, Workdays
 
 START = date(2027, 3, 1)
 
@@ -81,12 +81,10 @@ def _odd(pick, task):
 def _calendars(pick):
     shut = START + timedelta(pick.randint(4, 15))
     weeks = {"five": "mon-fri", "seven": "mon-sun", "four": "wed-sat"}
+    closed = {pick.choice(list(weeks)): (SpecialDays(shut, shut + timedelta(pick.randint(0, 6))),)}
     calendars = [
-        {"id": name, "week": {"days": days, "shifts": ["08:00-16:00"]}} for name, days in weeks.items()
-    ]
-    pick.choice(calendars)["exceptions"] = [
-        {"from": str(shut), "to": str(shut + timedelta(pick.randint(0, 6)))}
+        Calendar(name, week=(Workdays(days, ("08:00-16:00",)),), exceptions=closed.get(name, ()))
+        for name, days in weeks.items()
     ]
     pick.shuffle(calendars)
-    data = {"start": str(START), "tasks": [{"id": "a", "duration": 1}], "calendars": calendars}
-    return project_from_dict(data).calendars
+    return calendars

@@ -1,5 +1,6 @@
 """Says why a request is impossible, in the planner's words."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from floatline.crashing.arrows import END, Arrows
 from floatline.crashing.setting import Limits, Setting
 from floatline.model.numbers import Number, show
+from floatline.model.project import Project
 from floatline.results.base import Reason, listing
 from floatline.results.crash import CrashPlan, Shortened
 from floatline.timing.critical_path import chain_text
@@ -81,13 +83,19 @@ def budget_too_low(
     return ImpossibleError(Reason(text, spenders), least_cost=least)
 
 
+def named_chain(project: Project, ids: Iterable[str]) -> str:
+    """A chain of tasks for a sentence."""
+    numbers = {task.id: number for number, task in enumerate(project.tasks)}
+    return chain_text(project, [numbers[name] for name in ids])
+
+
 def not_in_whole_days(setting: Setting, limits: Limits, fastest: CrashPlan) -> ImpossibleError:
     """Only parts of days would meet the deadline."""
     assert fastest.finish is not None and fastest.schedule is not None and limits.deadline is not None
     chain = fastest.schedule.critical_path or ()
     text = (
         f"The shortest possible finish in whole days is {setting.when(fastest.finish)}, but the deadline is "
-        f"{setting.when(limits.deadline)}. The chain that sets it is {setting.chain_text(chain)}."
+        f"{setting.when(limits.deadline)}. The chain that sets it is {named_chain(setting.fixed, chain)}."
     )
     return ImpossibleError(Reason(text, chain), shortest_finish=fastest.finish)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from floatline.crashing.calendar_plans import Goal, Savings, Timing
 from floatline.crashing.calendar_search import CalendarSearch, Front, Outcome, non_dominated
 from floatline.crashing.flow import OutOfTimeError
-from floatline.crashing.reasons import ImpossibleError
+from floatline.crashing.reasons import ImpossibleError, named_chain
 from floatline.crashing.setting import Limits, Settlement, side_names
 from floatline.crashing.spending import crashed_project
 from floatline.model.calendar import DAY
@@ -32,7 +32,6 @@ from floatline.results.crash import (
     FrontierSource,
 )
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search
-from floatline.timing.critical_path import chain_text
 from floatline.timing.dated_schedule import driving_chain, schedule_of
 from floatline.timing.passes import early_dates, plan_dates
 from floatline.verify.dated import dated_violations
@@ -118,7 +117,7 @@ class DatedCrash:
             lambda corner: self._durations(plans[corner]),
             lambda corner: self._plan_of(plans[corner], front.proved),
             plan_at,
-            self._chain_text(chain),
+            named_chain(self.project, chain),
             "" if self.deadline == NEVER else self._deadline_text(),
             self._cost_by_deadline(plans, rates),
         )
@@ -304,10 +303,6 @@ class DatedCrash:
         last = max(reversed(self.timing.open), key=lambda node: node.early_finish, default=None)
         return tuple(node.task.id for node in (driving_chain(last) if last else ()))
 
-    def _chain_text(self, chain: Sequence[str]) -> str:
-        numbers = {task.id: number for number, task in enumerate(self.project.tasks)}
-        return chain_text(self.project, [numbers[name] for name in chain])
-
     def _when(self, finish: int) -> str:
         return f"{show(self.timing.days_to(finish))} ({moment(finish):%a %d %b %Y at %H:%M})"
 
@@ -335,7 +330,7 @@ class DatedCrash:
                 f"The shortest {'possible finish' if proved else 'finish found'}"
                 f"{' in whole days' * goal.whole} is {self._when(found.plan.finish)}, "
                 f"but the deadline is {self._deadline_text(goal.deadline)}. "
-                f"The chain that sets it, crashed as far as helps, is {self._chain_text(chain)}."
+                f"The chain that sets it, crashed as far as helps, is {named_chain(self.project, chain)}."
             )
             return ImpossibleError(Reason(text, chain), shortest_finish=found.plan.time if proved else None)
         return ImpossibleError(self._broken_rule())
@@ -361,7 +356,7 @@ class DatedCrash:
         text = (
             f"{node.task.label} must finish by {self._deadline_text(timing.due[node])}, "
             f"but with every task crashed it finishes at {self._when(node.early_finish)}. "
-            f"The chain that sets it is {self._chain_text(chain)}."
+            f"The chain that sets it is {named_chain(self.project, chain)}."
         )
         return Reason(text, chain)
 
