@@ -1,4 +1,4 @@
-"""Small random projects on three calendars with progress, for the questions that decide durations or options."""
+"""Small random projects on three calendars with progress, with or without crash data."""
 
 from dataclasses import replace
 from datetime import date, datetime, timedelta

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,9 +12,10 @@ from floatline.model.numbers import Number
 from floatline.model.project import Project
 from floatline.network.arrays import start_arcs
 from floatline.network.paths import longest_paths
+from floatline.network.project_calendars import calendars_of
 from floatline.network.scale import MAX_TOTAL
+from floatline.network.working_time import moment
 from floatline.results.schedule import Alternative
-from floatline.timing.axis import date_at, time_on_axis
 from floatline.timing.messages import time_text
 
 
@@ -79,18 +80,24 @@ class Setting:
 
     def misses_deadline(self, finish: Number) -> bool:
         """Whether a finish is after the project's own deadline, which a question may have replaced."""
-        return (
-            self.original.deadline is not None
-            and time_on_axis(self.original, self.original.deadline) < finish
-        )
+        own = deadline_in_days(self.original)
+        return own is not None and own < finish
 
     def date(self, finish: Number) -> datetime | None:
         """The date of a finish, if the project has dates."""
-        return date_at(self.original, finish, finish=True)
+        if self.original.start is None:
+            return None
+        return moment(calendars_of(self.original).instant_of(finish, True), self.original.source)
 
     def when(self, finish: Number) -> str:
         """A finish for a sentence: the number, with its date if it has one."""
         return time_text(self.original, finish, True)
+
+
+def deadline_in_days(project: Project) -> Number | None:
+    """The project's deadline, in days of its main calendar."""
+    due = project.deadline
+    return calendars_of(project).on_axis(due, finish=True) if isinstance(due, date) else due
 
 
 def side_names(project: Project) -> tuple[str, ...]:

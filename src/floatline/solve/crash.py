@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from floatline.crashing.flow import OutOfTimeError
 from floatline.crashing.one_axis import AxisCrash
 from floatline.crashing.reasons import ImpossibleError
-from floatline.crashing.setting import Limits, Setting, Settlement, side_names
+from floatline.crashing.setting import Limits, Setting, Settlement, deadline_in_days, side_names
 from floatline.model.errors import Fault, InputError, suggestion
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Project
@@ -19,8 +19,7 @@ from floatline.network.working_time import moment
 from floatline.results.crash import CrashCurve, CrashFrontier, CrashPlan
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, searching
 from floatline.solve.dated import with_deadline
-from floatline.solve.request import amount, is_plain, without_limits
-from floatline.timing.axis import flatten, time_on_axis
+from floatline.solve.request import amount, is_plain, prepare, without_limits
 
 if TYPE_CHECKING:
     from floatline.solve.crash_choices import Crasher
@@ -66,7 +65,7 @@ def crash(
     rate, asked = amount("overhead", overhead), with_deadline(project, deadline)
     _check_names(project, limits, against)
     _check_request(limits, asked.deadline is not None, rate, against)
-    due = None if asked.deadline is None else as_number(time_on_axis(project, asked.deadline))
+    due = deadline_in_days(asked)
     aimed = bool(limits.caps) or any(aim is not None for aim in (deadline, budget, overhead))
     without_answer: Callable[..., Answer] = partial(CrashPlan, finish=None, cost=None, side={})
     if against is not None:
@@ -100,9 +99,8 @@ def crash(
 
 def _on_one_axis(project: Project, asked: Project, notes: tuple[str, ...]) -> _Prepared:
     """The project in plain numbers and without limits, and what crashes each settlement of it."""
-    flat = flatten(asked)
+    flat = prepare(asked, level=False)
     notes = tuple(dict.fromkeys([*flat.notes, *notes]))
-    flat = without_limits(flat) if flat.has_limits else flat
     flat = flat if flat.notes == notes else replace(flat, notes=notes)
     due = None if flat.deadline is None else as_number(flat.deadline)
     free = flat if due is None else replace(flat, deadline=None)

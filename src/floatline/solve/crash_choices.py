@@ -199,7 +199,7 @@ def _solved(project: Project, request: Request, search: Search) -> tuple[Network
 
 
 def _settlement(project: Project, network: Network, plan: Plan) -> Settlement:
-    """The performed tasks, with the alternatives in use as plain links. On dates, the rest stay as inactive."""
+    """The performed tasks, with the alternatives in use as plain links. On dates the rest stay, inactive."""
     gone = {network.tasks[task].id for task in np.flatnonzero(~plan.performed).tolist()}
     used = [network.links[link] for link in np.flatnonzero(plan.used & (network.group >= 0)).tolist()]
     tasks = [

@@ -75,7 +75,8 @@ class DatedCrash:
 
     def over_budget(self, limits: Limits, least: Number, spenders: tuple[str, ...]) -> ImpossibleError:
         within = self._within(Goal(self.deadline, limits.caps, limits.whole))
-        text = f"The least possible extra cost{within} is {show(least)}, but the budget is {show(limits.budget or 0)}."
+        budget = show(limits.budget or 0)
+        text = f"The least possible extra cost{within} is {show(least)}, but the budget is {budget}."
         return ImpossibleError(Reason(text, spenders), least_cost=least)
 
     def _plan(self, goal: Goal, search: Search, known: Sequence[Savings] = ()) -> CrashPlan:
