@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,20 @@ _LEAST_SECONDS_FOR_TIES = 2.0
 _MOST_TASKS_FOR_TIES_UNASKED = 20
 
 
+class InForce(NamedTuple):
+    """The plans of ``network`` keep the planner's rules. Bounds and refutations must come from ``relaxed``.
+
+    They differ only if some tasks that lead to a fixed one had to be left overloaded.
+    """
+
+    network: Network
+    relaxed: Network
+
+    @property
+    def is_exact(self) -> bool:
+        return self.network is self.relaxed
+
+
 class Levelling:
     """One question about a network with resources or stocks."""
 
@@ -55,23 +70,42 @@ class Levelling:
         self._peak_bound: Number | None = None
 
     def answer(self, advice: Advice | None = None) -> Answer:
-        network = self.limited.network
-        if network.pinned.any() and self._free is not None:
-            network = fixed_at(network, network.pinned, self._free)
         if self._request.minimize == "peak":
-            network, solution = self._least_peak(network)
-        else:
-            network, solution = self._soonest(network, advice)
+            return self.answer_of(*self._least_peak(self._pinned))
+        return self.answer_of(*self._soonest(self._pinned, advice))
+
+    def in_force(self) -> InForce:
+        strict, free = self._pinned, self._free
+        if free is None or not strict.fixed.any():
+            return InForce(strict, strict)
+        stuck = crowded_out(strict, free, self._search)
+        if not stuck.any():
+            return InForce(strict, strict)
+        # Other tasks might have been the ones to stay, so only a plan that is free of them all bounds it.
+        leads = leading_to(strict, strict.fixed)
+        crews = tuple(crew._replace(demand=crew.demand * ~leads) for crew in strict.crews)
+        return InForce(fixed_at(strict, stuck, free), strict.having(crews=crews))
+
+    def answer_of(self, network: Network, solution: Solution, ties: bool = True) -> Answer:
+        """A solution with what levelling did. With ``ties``, the best such plan by the planner's ties."""
         if (plan := solution.plan) is None or not plan.performed.any():
             return answer_of(network, solution)
         before = self._unlevelled(plan) if network.has_choices else self._unlevelled_answer
         assert before is not None and before.plan is not None
         if not np.array_equal(plan.start, before.plan.start):
-            plan = self._tie_broken(network, shifted_left(network, plan), before.plan)
+            plan = shifted_left(network, plan)
+            plan = self._tie_broken(network, plan, before.plan) if ties else plan
         is_best = self._request.minimize == "finish" and plan.makespan <= solution.bound
         solution = solution._replace(plan=plan, status="optimal" if is_best else solution.status)
         answer = answer_of(network, solution)
         return answer._replace(schedule=self._reported(answer, before))
+
+    @cached_property
+    def _pinned(self) -> Network:
+        network = self.limited.network
+        if network.pinned.any() and self._free is not None:
+            return fixed_at(network, network.pinned, self._free)
+        return network
 
     @cached_property
     def _unlevelled_answer(self) -> Answer | None:
@@ -119,18 +153,13 @@ class Levelling:
             ):
                 return network, Solution("optimal", free, free.makespan, "critical-path")
         share = 1 - _SHARE_FOR_TIES * self._breaks_ties
-        stuck = crowded_out(network, self._free, search) if network.fixed.any() and self._free else None
-        if stuck is None or self._free is None or not stuck.any():
+        if (rules := self.in_force()).is_exact:
             return network, solve(network, request, search.part(search.remaining * share), advice)
-        # Other tasks might have been the ones to stay, so only a plan that is free of them all bounds it.
-        return self._with_overloads(network, fixed_at(network, stuck, self._free), share)
+        return self._with_overloads(*rules, share)
 
-    def _with_overloads(self, strict: Network, network: Network, share: float) -> tuple[Network, Solution]:
-        search, leads = self._search, leading_to(strict, strict.fixed)
+    def _with_overloads(self, network: Network, relaxed: Network, share: float) -> tuple[Network, Solution]:
+        search = self._search
         solution = solve(network, self._request, search.part(search.remaining * share * 2 / 3))
-        relaxed = strict.having(
-            crews=tuple(crew._replace(demand=crew.demand * ~leads) for crew in strict.crews)
-        )
         least = solve(relaxed, self._request, search.part(search.remaining / 2))
         if least.status == "infeasible":
             return relaxed, least

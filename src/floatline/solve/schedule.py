@@ -3,30 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
-from functools import partial
 from typing import Literal
 
-from floatline.model.errors import Fault, InputError, InternalError, suggestion
+from floatline.model.errors import Fault, InputError, suggestion
 from floatline.model.numbers import Number
 from floatline.model.project import Project
 from floatline.results.schedule import Schedule
-from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
-from floatline.solve.answers import Answer, answer_of
-from floatline.solve.dated import schedule_dated, with_deadline
-from floatline.solve.general import solve
-from floatline.solve.levelling import Levelling
+from floatline.runtime.search import DEFAULT_TIME_LIMIT, searching
+from floatline.solve.dated import with_deadline
 from floatline.solve.limits import GivenLimits, Wishes, wishes_of
 from floatline.solve.naming import task_named
-from floatline.solve.plain import advice, over_budget, solve_flat, special_answer
-from floatline.solve.request import Request, amount, compile_network, is_plain, prepare
+from floatline.solve.plain import solve_flat
+from floatline.solve.question import Question
+from floatline.solve.request import Request, amount
 from floatline.solve.solver import METHODS
-from floatline.timing.axis import with_dates
-from floatline.verify import verified
-from floatline.verify.dated import dated_violations
 
 __all__ = ["schedule", "solve_flat"]
-
-_IGNORED = "Resources and stocks are ignored."
 
 
 def schedule(
@@ -70,10 +62,11 @@ def schedule(
     crashing = crash and any(task.crash for task in project.tasks)
     request = Request(method, amount("budget", budget), crashing, minimize)
     wishes = wishes_of(project, resources, limits)
-    levelled = _is_levelled(project, level, wishes, request)
+    levelled = is_levelled(project, level, wishes, request)
     project = with_deadline(project, deadline)
     with searching(time_limit, workers, seed) as search:
-        answer = _answer(project, request, wishes if levelled else None, search)._replace(levelled=levelled)
+        question = Question(project, request, wishes if levelled else None, search)
+        answer = question.answer()._replace(levelled=levelled)
         result = answer.schedule
         if explain and result.status == "infeasible":
             from floatline.solve.explaining import reason_for
@@ -93,7 +86,8 @@ def schedule(
     return result
 
 
-def _is_levelled(project: Project, level: bool | None, wishes: Wishes, request: Request) -> bool:
+def is_levelled(project: Project, level: bool | None, wishes: Wishes, request: Request) -> bool:
+    """Whether resources and stocks count. Raises ``InputError`` if the arguments contradict each other."""
     asked = bool(wishes) or request.minimize == "peak"
     if asked and level is False:
         raise InputError("resources, limits and the least peak all need levelling, which is turned off")
@@ -102,47 +96,6 @@ def _is_levelled(project: Project, level: bool | None, wishes: Wishes, request: 
     if request.minimize == "peak" and wishes.limits:
         raise InputError(Fault("the least peak sets the limits itself, so give none", "limit"))
     return (asked or (project.level if level is None else level)) and project.has_limits
-
-
-def _answer(project: Project, request: Request, wishes: Wishes | None, search: Search) -> Answer:
-    """The checked answer. Without ``wishes``, resources and stocks are ignored."""
-    if is_plain(project):
-        return _plain_answer(project, request, wishes, search)
-    searched = wishes is not None or project.has_options or project.has_alternatives or request.crash
-    if not searched and not over_budget(project, request) and (dated := schedule_dated(project)):
-        return Answer(dated)
-    network = compile_network(project, request)
-    if wishes is None:
-        network = network.without_limits()
-        answer = answer_of(network, solve(network, request, search))
-    else:
-        answer = Levelling(network, request, wishes, search).answer()
-    result, limited = answer.schedule, (answer.network or network).project
-    checks = {"level": wishes is not None, "crash": request.crash, "budget": request.budget}
-    if result.tasks and (broken := dated_violations(limited, result, **checks, unlevelled=result.unlevelled)):  # type: ignore[arg-type]
-        raise InternalError(
-            f"the schedule from method {result.method!r} failed the independent check and is withheld; "
-            f"this is a fault in floatline: {broken[0].text}"
-        )
-    ignored = [_IGNORED] if wishes is None and project.has_limits else []
-    return answer._replace(schedule=replace(result, notes=(*project.notes, *ignored, *result.notes)))
-
-
-def _plain_answer(project: Project, request: Request, wishes: Wishes | None, search: Search) -> Answer:
-    flat = prepare(project, level=wishes is not None)
-    special = special_answer(flat, request, search)
-    if special is not None:
-        answer = Answer(special)
-    else:
-        network = compile_network(flat, request)
-        advise = partial(advice, network, request)
-        if wishes is None or not flat.has_limits:
-            answer = answer_of(network, solve(network, request, search, advise))
-        else:
-            answer = Levelling(network, request, wishes, search).answer(advise)
-    limited = flat if answer.network is None else answer.network.project
-    result = verified(limited, answer.schedule, crash=request.crash, budget=request.budget)
-    return answer._replace(schedule=with_dates(project, result))
 
 
 def _by_cost(project: Project, request: Request, result: Schedule) -> Schedule:

@@ -1,0 +1,106 @@
+"""A project compiled once for a question, and the check that every plan passes before it is shown."""
+
+from dataclasses import replace
+from functools import cached_property, partial
+
+from floatline.model.errors import InternalError
+from floatline.model.project import Project
+from floatline.network.network import Network, Solution
+from floatline.results.schedule import Schedule
+from floatline.runtime.search import Search
+from floatline.solve.answers import Answer, answer_of
+from floatline.solve.dated import schedule_dated
+from floatline.solve.general import Advice, solve
+from floatline.solve.levelling import InForce, Levelling
+from floatline.solve.limits import Wishes
+from floatline.solve.plain import advice, over_budget, special_answer
+from floatline.solve.request import Request, compile_network, is_plain, prepare
+from floatline.timing.axis import with_dates
+from floatline.verify import verified
+from floatline.verify.dated import dated_violations
+
+_IGNORED = "Resources and stocks are ignored."
+
+
+class Question:
+    """Without ``wishes``, resources and stocks are ignored.
+
+    ``plain`` is the project in plain numbers, if it has such a form: the papers' special algorithms take it.
+    """
+
+    def __init__(self, project: Project, request: Request, wishes: Wishes | None, search: Search) -> None:
+        self.project, self.request, self._search = project, request, search
+        self.wishes = wishes if project.has_limits else None
+        self.plain = prepare(project, level=wishes is not None) if is_plain(project) else None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What reading the project had to assume, and what is left aside."""
+        if self.plain is not None:
+            return self.plain.notes
+        return (*self.project.notes, *[_IGNORED] * (self.wishes is None and self.project.has_limits))
+
+    @cached_property
+    def in_force(self) -> InForce:
+        """The network under the planner's limits, with what may not move fixed."""
+        return self._levelling.in_force() if self._levelling else InForce(self._network, self._network)
+
+    def answer(self) -> Answer:
+        """The best plan by the request, checked."""
+        request, search = self.request, self._search
+        if self.plain is not None and (special := special_answer(self.plain, request, search)):
+            return self._checked(Answer(special))
+        if self.plain is None and self._needs_no_search and (dated := schedule_dated(self.project)):
+            return Answer(dated)
+        network, advise = self._network, self._advice(self._network, request)
+        if self._levelling:
+            return self._checked(self._levelling.answer(advise))
+        return self._checked(answer_of(network, solve(network, request, search, advise)))
+
+    def solve(self, network: Network, request: Request, search: Search) -> Solution:
+        """The best plan of a variation of the network in force."""
+        return solve(network, request, search, self._advice(network, request))
+
+    def schedule_of(self, network: Network, solution: Solution) -> Schedule:
+        """A solution of a variation of the network in force, as a checked schedule."""
+        if self._levelling:
+            return self._checked(self._levelling.answer_of(network, solution, ties=False)).schedule
+        return self._checked(answer_of(network, solution)).schedule
+
+    @property
+    def _needs_no_search(self) -> bool:
+        project, request = self.project, self.request
+        chooses = project.has_options or project.has_alternatives or request.crash
+        return not (chooses or self.wishes is not None or over_budget(project, request))
+
+    @cached_property
+    def _network(self) -> Network:
+        network = compile_network(self.plain or self.project, self.request)
+        return network.without_limits() if self.wishes is None else network
+
+    @cached_property
+    def _levelling(self) -> Levelling | None:
+        if self.wishes is None:
+            return None
+        return Levelling(self._network, self.request, self.wishes, self._search)
+
+    def _advice(self, network: Network, request: Request) -> Advice | None:
+        return None if self.plain is None else partial(advice, network, request)
+
+    def _checked(self, answer: Answer) -> Answer:
+        result, crash, budget = answer.schedule, self.request.crash, self.request.budget
+        limited = answer.network.project if answer.network else self.plain or self.project
+        if self.plain is not None:
+            result = verified(limited, result, crash=crash, budget=budget)
+            return answer._replace(schedule=with_dates(self.project, result))
+        level = self.wishes is not None
+        if result.tasks and (
+            broken := dated_violations(
+                limited, result, level=level, crash=crash, budget=budget, unlevelled=result.unlevelled
+            )
+        ):
+            raise InternalError(
+                f"the schedule from method {result.method!r} failed the independent check and is withheld; "
+                f"this is a fault in floatline: {broken[0].text}"
+            )
+        return answer._replace(schedule=replace(result, notes=(*self.notes, *result.notes)))
