@@ -8,7 +8,7 @@ from floatline.model.numbers import Number, show
 from floatline.model.project import Project
 from floatline.network.project_calendars import calendars_of
 from floatline.network.working_time import instant, moment
-from floatline.results.levelling import levelling_lines
+from floatline.results.levelling import levelling_lines, peak_lines
 from floatline.results.report import Report
 from floatline.results.schedule import Schedule
 from floatline.timing.axis import date_at, time_on_axis
@@ -113,7 +113,7 @@ def _schedule_lines(report: Report) -> Iterator[str]:
         length += f" from {day_text(began)}"
     cost = f", and costs {money_text(plan.cost)}" if plan.cost else ""
     yield f"The project finishes {_on(project, plan.finish, plan.finish_date)}{length}{cost}."
-    yield from levelling_lines(plan)
+    yield from peak_lines(plan) if plan.minimize == "peak" else levelling_lines(plan)
     for word, limit in (("deadline", project.deadline), ("target", project.target_finish)):
         if limit is not None:
             spare = (due := time_on_axis(project, limit)) - plan.finish
@@ -123,7 +123,7 @@ def _schedule_lines(report: Report) -> Iterator[str]:
             is_day = isinstance(limit, date) and (word == "deadline" or gap == "just behind")
             shown = time_text(project, due, limit if isinstance(limit, date) and is_day else None)
             yield f"That is {gap} the {word} of {shown}."
-    if plan.status != "optimal" and plan.lower_bound is not None:
+    if plan.status != "optimal" and plan.minimize is None and plan.lower_bound is not None:
         least = time_text(project, plan.lower_bound)
         yield f"It is the best plan found in the time allowed. No plan can finish before {least}."
     yield from _limit_lines(report, plan, plan.finish)
@@ -132,10 +132,10 @@ def _schedule_lines(report: Report) -> Iterator[str]:
 def _limit_lines(report: Report, plan: Schedule, finish: Number) -> Iterator[str]:
     project, free = report.project, report.unlevelled
     if free is not None and free.finish is not None:
-        if all(item.levelled for item in plan.resources or ()) and not plan.overloads:
+        keeps_all = all(item.levelled for item in plan.resources or ()) and not plan.overloads
+        if keeps_all and plan.minimize != "peak":
             kinds = ["resource"] * bool(plan.resources) + ["stock"] * bool(project.stocks)
-            is_soonest = plan.status == "optimal" and plan.minimize is None
-            proof = ", and no plan that does finishes sooner" * is_soonest
+            proof = ", and no plan that does finishes sooner" * (plan.status == "optimal")
             yield from [f"It keeps every {' and '.join(kinds)} within its limits{proof}."] * bool(kinds)
         if not plan.resources and free.finish < finish:
             yield f"Without those limits it would finish {_on(project, free.finish, free.finish_date)}."

@@ -1,11 +1,11 @@
 """Asks every question that a project has data for, under one time limit."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from functools import partial
 from itertools import combinations
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from floatline.control.cash import Terms
 from floatline.control.comparison import baseline_spans
@@ -23,10 +23,11 @@ from floatline.solve.compare import comparison, matched
 from floatline.solve.crash import crash
 from floatline.solve.dated import with_deadline
 from floatline.solve.health import dcma_points
+from floatline.solve.limits import GivenLimits, wishes_of
 from floatline.solve.options import options
 from floatline.solve.ranges import ranges
-from floatline.solve.request import amount
-from floatline.solve.schedule import schedule
+from floatline.solve.request import Request, amount
+from floatline.solve.schedule import is_levelled, schedule
 
 Answer = TypeVar("Answer")
 
@@ -70,6 +71,9 @@ def gather(
     deadline: Number | float | date | str | None = None,
     budget: Number | float | None = None,
     level: bool | None = None,
+    resources: Iterable[str] | str | None = None,
+    limits: GivenLimits | None = None,
+    minimize: Literal["finish", "peak"] = "finish",
     under: Number | float | None = None,
     over: Number | float | None = None,
     baseline: Project | None = None,
@@ -78,6 +82,11 @@ def gather(
 ) -> Report:
     """The answers for a report. A question that fails is named in ``missing``, with the cause."""
     project, budget, seed = with_deadline(project, deadline), amount("budget", budget), clock.seed
+    resources = resources if resources is None or isinstance(resources, str) else list(resources)
+    limits = list(limits) if isinstance(limits, Iterator) else limits
+    levelling: dict[str, Any] = {"resources": resources, "limits": limits, "minimize": minimize}
+    if is_levelled(project, level, wishes_of(project, resources, limits), Request(minimize=minimize)):
+        level = level if project.level else True
     if level is not None and level != project.level:
         project = replace(project, level=level)
     if baseline is not None:
@@ -97,7 +106,9 @@ def gather(
         "cashflow": dated and any(task.cost for task in project.tasks),
     }
     turns = _Turns(clock, wanted)
-    plan = turns.take("schedule", partial(schedule, project, budget=budget, seed=seed), strict=True)
+    plan = turns.take(
+        "schedule", partial(schedule, project, budget=budget, seed=seed, **levelling), strict=True
+    )
     spread = partial(ranges, project, under=under, over=over, simulate=RUNS, seed=seed)
     report = Report(
         status="unknown" if plan is None else plan.status,
@@ -112,7 +123,7 @@ def gather(
         plans = turns.take("crash plans", partial(_corner_plans, curve, len(project.tasks)))
         report = replace(report, crash=curve, crash_plans=plans or {})
     if report.status == "infeasible":
-        if found := turns.take("comparison", partial(_relaxed, project, budget)):
+        if found := turns.take("comparison", partial(_relaxed, project, budget, levelling)):
             report = replace(report, relaxed=found[0], set_aside=found[1])
     elif plan is not None and plan.unlevelled is not None:
         report = replace(report, unlevelled=plan.unlevelled)
@@ -157,7 +168,7 @@ def _spread_out(count: int) -> list[int]:
 
 
 def _relaxed(
-    project: Project, budget: Number | None, time_limit: float, workers: int
+    project: Project, budget: Number | None, levelling: dict[str, Any], time_limit: float, workers: int
 ) -> tuple[Schedule, str] | None:
     """A plan for an impossible project, with as few kinds of limit set aside as will do, and their names."""
     clock, limits = Search(time_limit, workers), dict(_limits(project, budget))
@@ -166,9 +177,8 @@ def _relaxed(
             changes = {key: value for name in names for key, value in limits[name].items()}
             money = changes.pop("budget", budget)
             looser = replace(project, **changes)
-            plan = schedule(
-                looser, budget=money, explain=False, time_limit=clock.remaining / 2, workers=workers
-            )
+            asked = {"budget": money, **(levelling if looser.level else {})}
+            plan = schedule(looser, **asked, explain=False, time_limit=clock.remaining / 2, workers=workers)
             if plan.tasks:
                 return plan, listing(names)
         if clock.expired:

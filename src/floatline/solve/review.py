@@ -1,12 +1,12 @@
 """The usual faults of a schedule, and where its dates differ from those that another tool stored."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date, datetime
 from operator import attrgetter
 
 from floatline.model.dated import HARD_CONSTRAINTS, SPANNING_KINDS
-from floatline.model.numbers import show
-from floatline.model.project import Project, Task
+from floatline.model.numbers import Number, show
+from floatline.model.project import Project, Resource, Task
 from floatline.network.outline import Outline
 from floatline.results.check import Difference
 from floatline.results.schedule import Schedule
@@ -77,14 +77,18 @@ def usual_faults(project: Project, schedule: Schedule | None) -> Iterator[Violat
             yield Violation("negative_float", text, (row.id,))
 
 
-def oversized_tasks(project: Project) -> Iterator[Violation]:
+def highest_limit(resource: Resource) -> Number:
+    """The most of a resource that there ever is."""
+    return max([resource.capacity, *(step.capacity for step in resource.changes)])
+
+
+def oversized_tasks(project: Project, ignored: Collection[str] = ()) -> Iterator[Violation]:
     """Unfinished tasks that alone need more of a resource than there ever is."""
-    limits = {r.id: max([r.capacity, *(step.capacity for step in r.changes)]) for r in project.resources}
-    summaries = project.summaries
+    limits, summaries = {item.id: highest_limit(item) for item in project.resources}, project.summaries
     for task in project.tasks:
         works = task.duration_left and task.active and task.id not in summaries
         for name, amount in task.uses.items() if works else ():
-            if amount > limits[name]:
+            if amount > limits[name] and name not in ignored:
                 text = f"{task.label} needs {show(amount)} of {name}, whose limit is {show(limits[name])}"
                 yield Violation("over_limit", text, (task.id,))
 

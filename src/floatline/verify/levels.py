@@ -53,10 +53,35 @@ def is_pinned(task: Task) -> bool:
     return task.pinned or task.priority >= _DO_NOT_LEVEL
 
 
+def leading_to(project: Project, fixed: Iterable[str]) -> set[str]:
+    """These tasks, and those that could push one of them along a chain of links."""
+    pushers, summaries = defaultdict(list), project.summaries
+    for link in project.links:
+        pushers[link.successor, "into"].append((link.predecessor, "out of"))
+        if link.max_lag is not None:
+            pushers[link.predecessor, "into"].append((link.successor, "out of"))
+    for task in project.tasks:
+        if task.id not in summaries:
+            pushers[task.id, "out of"].append((task.id, "into"))
+        if task.parent is not None:  # A summary's links stand for those of the tasks under it.
+            pushers[task.id, "into"].append((task.parent, "into"))
+            pushers[task.parent, "out of"].append((task.id, "out of"))
+    waiting = [(name, "into") for name in fixed]
+    found = set(waiting)
+    while waiting:
+        fresh = set(pushers[waiting.pop()]) - found
+        found |= fresh
+        waiting += fresh
+    return {name for name, _ in found}
+
+
 def resource_violations(
     project: Project, spans: _Spans, overloads: Sequence[Overload] = (), unlevelled: Collection[str] = ()
 ) -> Iterator[Violation]:
-    """One violation for each stretch of overload, unless it is listed and its tasks are all pinned."""
+    """One violation for each stretch of overload, unless it is listed and none of its tasks may move."""
+    staying = (
+        leading_to(project, (task.id for task in project.tasks if is_pinned(task))) if overloads else set()
+    )
     loads = resource_loads(project, spans)
     for resource in (item for item in project.resources if item.id not in unlevelled):
         users = [task for task in project.tasks if task.uses.get(resource.id) and task.id in spans]
@@ -68,10 +93,10 @@ def resource_violations(
             load, capacity = used.get(time, load), limits.get(time, capacity)
             over = load > capacity
             if over and not was_over:
-                running = [task for task in users if spans[task.id][0] <= time < spans[task.id][1]]
-                over = not (all(map(is_pinned, running)) and any(a <= time < b for a, b in listed))
+                running = [task.id for task in users if spans[task.id][0] <= time < spans[task.id][1]]
+                over = not (staying.issuperset(running) and any(a <= time < b for a, b in listed))
                 if over:
-                    yield overloaded(f"at {show(time)}", resource.id, load, capacity, [t.id for t in running])
+                    yield overloaded(f"at {show(time)}", resource.id, load, capacity, running)
             was_over = over
 
 

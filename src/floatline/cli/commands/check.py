@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from floatline.cli.answering import answers
-from floatline.cli.options import deadline_option, level_option
+from floatline.cli.options import deadline_option, levelling_options
 from floatline.cli.reading import baseline_options, reads_project
 from floatline.formats.schedule_file import read_schedule
 from floatline.model.project import Project
@@ -15,7 +15,7 @@ from floatline.solve.check import check
 @reads_project
 @answers
 @click.argument("result", metavar="[RESULT.json]", required=False)
-@level_option
+@levelling_options
 @deadline_option
 @click.option("--crash/--no-crash", default=True, help="Allow (the default) or forbid crashed durations.")
 @click.option("--dcma", is_flag=True, help="Add DCMA's 14-point assessment. -o lists every task behind it.")

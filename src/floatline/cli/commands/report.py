@@ -7,7 +7,7 @@ from floatline.cli.messages import show_notes
 from floatline.cli.options import (
     budget_option,
     deadline_option,
-    level_option,
+    levelling_options,
     payment_options,
     search_options,
     seed_option,
@@ -21,9 +21,16 @@ from floatline.model.project import Project
 @reads_project
 @click.option("-o", "--output", required=True, metavar="OUT.html", help="The page to write.")
 @click.option("--json", "as_json", is_flag=True, help="Print the page's answers as one JSON object.")
-@level_option
+@levelling_options
 @deadline_option
 @budget_option
+@click.option(
+    "--minimize",
+    type=click.Choice(["finish", "peak"]),
+    default="finish",
+    show_default=True,
+    help="What to make least: the finish, or the resources' peaks within the deadline.",
+)
 @spread_options
 @baseline_options
 @click.option("--dcma/--no-dcma", default=None, help="Show DCMA's 14 points.  [default: if there are dates]")

@@ -1,7 +1,9 @@
 """``report``: one HTML page that holds its own styles, scripts and data."""
 
 import os
+from collections.abc import Iterable
 from datetime import date
+from typing import Literal
 
 from floatline.display.page.document import page_html
 from floatline.formats.files import check_writable, extension_among, write_atomically
@@ -10,6 +12,7 @@ from floatline.model.project import Project
 from floatline.results.report import Report
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search
 from floatline.solve.cashflow import terms_of
+from floatline.solve.limits import GivenLimits
 from floatline.solve.report import gather
 
 __all__ = ["Report", "report"]
@@ -20,6 +23,9 @@ def report(
     path: str | os.PathLike[str],
     *,
     level: bool | None = None,
+    resources: Iterable[str] | str | None = None,
+    limits: GivenLimits | None = None,
+    minimize: Literal["finish", "peak"] = "finish",
     deadline: Number | float | date | str | None = None,
     budget: Number | float | None = None,
     under: Number | float | None = None,
@@ -52,6 +58,9 @@ def report(
         project,
         clock,
         level=level,
+        resources=resources,
+        limits=limits,
+        minimize=minimize,
         deadline=deadline,
         budget=budget,
         under=under,

@@ -24,6 +24,8 @@ def _figures(report: Report) -> Iterator[Figure]:
     if plan is None or plan.finish is None:
         return
     proof = "proved earliest" if plan.status == "optimal" else "the best found"
+    if plan.minimize == "peak":
+        proof = "with the least peaks" if plan.status == "optimal" else "with the least peaks found"
     yield Figure("Finish", time_text(project, plan.finish, plan.finish_date), proof)
     began, worked = job_length(project, plan)
     if began is not None:

@@ -13,7 +13,7 @@ from floatline.results.schedule import Schedule
 from floatline.results.violation import Violation
 from floatline.verify.dated.clock import Clock, minute_of
 from floatline.verify.dated.plan import FIXED, Plan, has_given_finish, shown
-from floatline.verify.levels import breaches, is_pinned, overloaded
+from floatline.verify.levels import breaches, is_pinned, leading_to, overloaded
 
 _MUST = FIXED | {"start_on", "finish_on"}
 
@@ -84,6 +84,9 @@ def limit_violations(plan: Plan, schedule: Schedule, unlevelled: Schedule | None
         )
         yield Violation("moved", text, (name,))
     staying = fixed | {task.id for task in plan.unfinished if task.actual_start and task.id not in moved}
+    if schedule.overloads:
+        has_choices = plan.project.has_options or plan.project.has_alternatives or plan.shares
+        staying |= leading_to(plan.project, staying) - (set() if has_choices else moved)
     ignored, uses = {item.id for item in schedule.resources or () if not item.levelled}, uses_of(plan)
     for resource in plan.project.resources:
         if resource.id not in ignored:
