@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from floatline import InputError
-from floatline.alternatives import EventNetwork, improvement, least_times, sweep
+from floatline.alternatives import EventNetwork, dijkstra, least_times, strategy_improvement
 from floatline.alternatives.components import earliest, earliest_with_causes
 from floatline.alternatives.rules import NEVER
 from tests.support.alternatives import random_network, value_iteration, value_iteration_from_start
@@ -57,9 +57,9 @@ def test_the_causes_alone_force_the_times():
 
 
 def test_jumps_do_not_grow_with_the_lags(monkeypatch):
-    jumps, jump = [], improvement._jump
+    jumps, jump = [], strategy_improvement._jump
     monkeypatch.setenv("FLOATLINE_KERNELS", "python")
-    monkeypatch.setattr(improvement, "_jump", lambda *state: jumps.append(jump(*state)))
+    monkeypatch.setattr(strategy_improvement, "_jump", lambda *state: jumps.append(jump(*state)))
     random = Random(2)
     for _ in range(300):
         _, arcs, either = random_network(random, 12)
@@ -74,10 +74,10 @@ def test_null_circuits_that_exhaust_the_sweep_go_to_the_general_method(monkeypat
     size = 60
     arcs = [(event, event % size + 1, 0) for event in range(1, size + 1)]
     arcs += [(0, event, event) for event in range(1, size + 1)]
-    outcomes, real = [], sweep.sweep
+    outcomes, real = [], dijkstra.dijkstra
     monkeypatch.setenv("FLOATLINE_KERNELS", "python")
     monkeypatch.setattr(
-        "floatline.alternatives.components.sweep",
+        "floatline.alternatives.components.dijkstra",
         lambda *state: outcomes.append(real(*state)) or outcomes[-1],
     )
     assert least_times(EventNetwork(*zip(*arcs))) == [0] + [size] * size

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from floatline.alternatives.improvement import improve
+from floatline.alternatives.dijkstra import dijkstra
 from floatline.alternatives.rules import NEVER, Events, Rules
-from floatline.alternatives.sweep import sweep
-from floatline.network.graph import Graph, strong_components, topological_order
-from floatline.runtime.instructions import AHEAD, prefetch
+from floatline.alternatives.strategy_improvement import improve
+from floatline.network.graph import Graph, build_graph, strong_components, topological_order
 from floatline.runtime.kernel import Ints, at_speed, kernel, lean_kernel
 
 
@@ -25,45 +24,27 @@ def earliest_with_causes(rules: Rules) -> tuple[Ints, Ints]:
 
 def _solve(rules: Rules, with_causes: bool) -> tuple[Ints, Ints]:
     # Three entries, so that a network waits only for the passes that it needs to compile.
-    size, count = len(rules.floor), len(rules.tail)
+    size = len(rules.floor)
     events = Events(rules.either, rules.floor.copy(), np.full(size, NEVER), rules.ceiling)
-    parent, work = np.full(size, -1), size + count
-    # NumPy makes the graph, since it asks the system for large pages and Numba does not.
-    graph = Graph(np.zeros(size + 1, np.int64), *np.empty((2, count), np.int64))
-    if at_speed(_without_cycles, 5 * work)(rules, graph, events, parent):
+    parent, work = np.full(size, -1), size + len(rules.tail)
+    graph = at_speed(build_graph, 3 * work)(size, rules.tail, rules.head, rules.lag)
+    if at_speed(_without_cycles, 5 * work)(graph, events, parent):
         return events.time, parent
     if not with_causes and rules.lag.min() >= 0:
-        # The clock keeps the components in order by itself, and finding them would take longer than it does.
-        swept = events._replace(time=rules.floor.copy())
-        if at_speed(sweep, 15 * work)(graph, swept):
-            return swept.time, parent
+        # Dijkstra's algorithm keeps the components in order, and takes less time than finding them.
+        whole = events._replace(time=rules.floor.copy())
+        if at_speed(dijkstra, 15 * work)(graph, whole):
+            return whole.time, parent
     at_speed(_by_components, 30 * work)(graph, events, parent, with_causes)
     return events.time, parent
 
 
 @kernel
-def _without_cycles(rules: Rules, graph: Graph, events: Events, parent: Ints) -> bool:
-    _fill(graph, rules)
+def _without_cycles(graph: Graph, events: Events, parent: Ints) -> bool:
     order = topological_order(graph)
     if len(order) == len(parent):
-        _pass_on(graph, events, order, parent)
+        _acyclic_pass(graph, events, order, parent)
     return len(order) == len(parent)
-
-
-@lean_kernel
-def _fill(graph: Graph, rules: Rules) -> None:
-    # Each event's arcs are laid from the end of its stretch, which leaves ``first`` at the beginning.
-    first = graph.first
-    for tail in rules.tail:
-        first[tail] += 1
-    for event in range(1, len(first)):
-        first[event] += first[event - 1]
-    for arc in range(len(rules.tail) - 1, -1, -1):
-        soon = first[rules.tail[max(arc - AHEAD, 0)]] - 1
-        prefetch(graph.head, soon)
-        prefetch(graph.weight, soon)
-        at = first[rules.tail[arc]] - 1
-        first[rules.tail[arc]], graph.head[at], graph.weight[at] = at, rules.head[arc], rules.lag[arc]
 
 
 @kernel
@@ -75,17 +56,17 @@ def _by_components(graph: Graph, events: Events, parent: Ints, with_causes: bool
     begin = passed = 0
     while begin < len(order):
         members = order[begin : label[order[begin]]]
-        if len(members) > 1 or _follows_itself(graph, members[0]):
-            _pass_on(graph, events, order[passed:begin], parent)
+        if len(members) > 1 or _has_self_loop(graph, members[0]):
+            _acyclic_pass(graph, events, order[passed:begin], parent)
             inner, part = _inner_graph(graph, members, place), _part(events, members)
-            if with_causes or _has_negative_lag(inner) or not sweep(inner, part):
+            if with_causes or _has_negative_lag(inner) or not dijkstra(inner, part):
                 part = _part(events, members)
                 _adopt_parents(parent, members, improve(inner, part))
             for at, event in enumerate(members):
                 events.time[event] = events.offer[event] = part.time[at]
             passed = begin
         begin += len(members)
-    _pass_on(graph, events, order[passed:], parent)
+    _acyclic_pass(graph, events, order[passed:], parent)
 
 
 @lean_kernel
@@ -104,7 +85,7 @@ def _adopt_parents(parent: Ints, members: Ints, inner_parent: Ints) -> None:
 
 
 @lean_kernel
-def _follows_itself(graph: Graph, event: int) -> bool:
+def _has_self_loop(graph: Graph, event: int) -> bool:
     found = False
     for arc in range(graph.first[event], graph.first[event + 1]):
         found |= graph.head[arc] == event
@@ -112,7 +93,7 @@ def _follows_itself(graph: Graph, event: int) -> bool:
 
 
 @lean_kernel
-def _pass_on(graph: Graph, events: Events, order: Ints, parent: Ints) -> None:
+def _acyclic_pass(graph: Graph, events: Events, order: Ints, parent: Ints) -> None:
     # The linear pass. Each event in turn has heard from all its predecessors, or is already settled.
     either, time, offer, ceiling = events
     for event in order:

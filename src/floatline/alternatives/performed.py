@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from floatline.network.graph import build_graph, strong_components
+from floatline.network.arrays import Network
+from floatline.network.graph import build_graph, label_components
 from floatline.runtime.kernel import Flags, Ints, at_speed, kernel
 
 
@@ -11,7 +12,7 @@ def roots(size: int, tail: Ints, head: Ints) -> Flags:
 
     Without cycles, they are the tasks with no successor. Pass every link, plain or either-or.
     """
-    label = at_speed(_labels, 10 * (size + len(tail)))(size, tail, head)
+    label = label_components(size, tail, head)[1]
     left = np.zeros(size + 1, np.bool_)
     left[label[tail][label[tail] != label[head]]] = True
     return ~left[label]
@@ -20,11 +21,6 @@ def roots(size: int, tail: Ints, head: Ints) -> Flags:
 def needed_by(wanted: Flags, tail: Ints, head: Ints) -> Flags:
     """The wanted tasks, and all that reach one of them through these links."""
     return at_speed(_needed_by, 5 * (len(wanted) + len(tail)))(wanted, tail, head)
-
-
-@kernel
-def _labels(size: int, tail: Ints, head: Ints) -> Ints:
-    return strong_components(build_graph(size, tail, head, head))[1]
 
 
 @kernel
@@ -43,3 +39,14 @@ def _needed_by(wanted: Flags, tail: Ints, head: Ints) -> Flags:
                 needed[before], stack[count] = True, before
                 count += 1
     return needed
+
+
+def spare_tasks(network: Network, certain: Flags) -> Flags:
+    """The tasks that the picks may leave in, yet that are not performed. ``certain`` ones are always in."""
+    tail, head, plain = network.tail, network.head, network.group < 0
+    offered = np.zeros(len(certain), np.bool_)
+    offered[tail[~plain]] = True
+    ends = np.bincount(tail, minlength=len(certain)) == 0
+    sure = ~needed_by(offered, tail, head) | ends
+    firm = plain & certain[head]
+    return ~needed_by(sure, tail[firm], head[firm])

@@ -7,13 +7,13 @@ finish. Only a budget, or a maximum lag that depends on the picks, can make it b
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from floatline.alternatives.components import earliest
-from floatline.alternatives.performed import roots
-from floatline.alternatives.picking import Plan, pick
-from floatline.alternatives.relaxation import Decisions, Relaxation, relax
+from floatline.alternatives.performed import needed_by, roots
+from floatline.alternatives.relaxation import Decisions, Relaxation, owners, relax
 from floatline.alternatives.rules import NEVER
 from floatline.model.numbers import Number
 from floatline.network.arrays import Arcs, Network, start_arcs
@@ -30,6 +30,13 @@ _SHARE_FOR_COST = 10  # One part in so many of the branchings that are left may 
 
 class UndecidedError(Exception):
     """The search ran out of time or of branchings."""
+
+
+class Plan(NamedTuple):
+    """The tasks that are performed, and the links that bind them."""
+
+    performed: Flags
+    used: Flags
 
 
 class Planner:
@@ -113,23 +120,23 @@ class Planner:
         # Try the plan that these times suggest. If it fails, split the plans in two, the likelier half last.
         if start[relaxed.sure].max() == NEVER or not self._affords(relaxed.sure):
             return []
-        plan = pick(self.network, self.cost, self.given.wanted, decisions.open, start)
+        plan = _pick(self.network, self.cost, self.given.wanted, decisions.open, start)
         if self.budget is not None and self.cost_of(plan) > self.budget:
             return self._split_on_cost(decisions, plan.performed & ~relaxed.sure)
-        stretched = self._stretched(plan, start)
+        violated = self._violated_lags(plan, start)
         finish = (
-            self._finish(plan) if len(stretched) else (start + self.network.duration)[plan.performed].max()
+            self._finish(plan) if len(violated) else (start + self.network.duration)[plan.performed].max()
         )
         if finish < self.finish:
             self.best, self.finish = plan, int(finish)
         if finish < NO_LIMIT and finish <= limit:
             return []
-        return self._split_on_link(decisions, int(stretched[0]))
+        return self._split_on_link(decisions, int(violated[0]))
 
     def _affords(self, sure: Flags) -> bool:
         return self.budget is None or self.least_cost(sure) <= self.budget
 
-    def _stretched(self, plan: Plan, start: Ints) -> Ints:
+    def _violated_lags(self, plan: Plan, start: Ints) -> Ints:
         # The plan's links whose maximum lags these starts break.
         capped, arcs = np.flatnonzero(self.network.max_lag < NO_LIMIT), start_arcs(self.network)
         broken = (start[arcs.tail] + arcs.lag > start[arcs.head])[len(plan.used) :]
@@ -169,3 +176,71 @@ def _split_on_task(decisions: Decisions, task: int) -> list[Decisions]:
         decisions._replace(barred=decisions.barred | this),
         decisions._replace(wanted=decisions.wanted | this),
     ]
+
+
+def _pick(network: Network, cost: Sequence[Number], roots: Flags, open_links: Flags, start: Ints) -> Plan:
+    """Pick among the open alternatives that allow these starts.
+
+    A kept maximum lag comes first, then a task that is performed anyway, the cheaper, and the earlier.
+    """
+    tail, head, plain = network.tail, network.head, network.group < 0
+    slack = start[head] - start[tail] - start_arcs(network).lag[: len(tail)]
+    violated = (network.max_lag < NO_LIMIT) & (slack > network.max_lag - network.lag)
+    fitting = np.flatnonzero(open_links & ~plain & (slack >= 0) & (start[tail] <= NO_LIMIT))
+    only = fitting[np.bincount(network.group[fitting])[network.group[fitting]] == 1]
+    used = plain.copy()
+    used[only] = True
+    performed = needed_by(roots, tail[used], head[used])
+    if len(tied := np.setdiff1d(fitting, only, assume_unique=True)):
+        ties = _Ties(network, cost, used, performed)
+        used[ties.resolve(tied[np.argsort(-slack[tied], kind="stable")], violated, start)] = True
+        performed = needed_by(roots, tail[used], head[used])
+    return Plan(performed, used & performed[head])
+
+
+class _Ties:
+    """Settles the groups with a choice one by one, keeping track of the tasks performed so far."""
+
+    # An alternative's price counts the tasks that it alone would bring in, up to this many.
+    MOST_PRICED = 64
+
+    def __init__(self, network: Network, cost: Sequence[Number], used: Flags, performed: Flags) -> None:
+        self.network, self.cost = network, cost
+        self.performed: list[bool] = performed.tolist()
+        self.needs: dict[int, list[int]] = {}
+        optional = used & ~performed[network.tail]
+        for tail, head in zip(network.tail[optional].tolist(), network.head[optional].tolist()):
+            self.needs.setdefault(head, []).append(tail)
+
+    def resolve(self, tied: Ints, violated: Flags, start: Ints) -> list[int]:
+        """One of the tied links for each group that a performed task comes to have."""
+        tail, owner = self.network.tail.tolist(), owners(self.network).tolist()
+        groups: dict[int, dict[int, list[int]]] = {}
+        for link, group in zip(tied.tolist(), self.network.group[tied].tolist()):
+            groups.setdefault(owner[group], {}).setdefault(group, []).append(link)
+        # Late tasks go first, since what they bring in may serve the earlier ones.
+        waiting = sorted((task for task in groups if self.performed[task]), key=start.__getitem__)
+        picks = []
+        while waiting:
+            for links in groups.get(waiting.pop(), {}).values():
+                picks.append(min(links, key=lambda link: (bool(violated[link]), *self._price(tail[link]))))
+                for task in self._brought_in(tail[picks[-1]], len(self.performed)):
+                    self.performed[task] = True
+                    waiting.append(task)
+        return picks
+
+    def _price(self, task: int) -> tuple[bool, Number]:
+        extra = self._brought_in(task, self.MOST_PRICED)
+        return bool(extra), sum(self.cost[other] for other in extra)
+
+    def _brought_in(self, task: int, most: int) -> list[int]:
+        found = [] if self.performed[task] else [task]
+        seen = {task}
+        for later in found:
+            for earlier in self.needs.get(later, ()):
+                if len(found) >= most:
+                    return found
+                if earlier not in seen and not self.performed[earlier]:
+                    seen.add(earlier)
+                    found.append(earlier)
+        return found

@@ -9,14 +9,14 @@ from floatline.alternatives.relaxation import Relaxation
 from floatline.alternatives.rules import NEVER
 from floatline.model.project import Project
 from floatline.network.arrays import Network
-from floatline.network.graph import build_graph, strong_components
+from floatline.network.graph import group_arcs, label_components
 from floatline.network.scale import NO_LIMIT, Scale
 from floatline.results.base import Reason, listing
-from floatline.runtime.kernel import Ints, at_speed
+from floatline.runtime.kernel import Ints
 from floatline.timing.critical_path import chain_text
 from floatline.timing.messages import lateness_text, time_text
 
-MOST_ALTERNATIVES_TOLD = 6
+MOST_ALTERNATIVES_LISTED = 6
 
 
 class _Round(NamedTuple):
@@ -35,9 +35,7 @@ class Blockage:
         self.project, self.network, self.scale = project, network, scale
         self.rules = rules = relaxation.rules
         self.size = len(project.tasks)
-        self.back = at_speed(build_graph, 3 * len(rules.tail))(
-            len(rules.floor), rules.head, rules.tail, rules.lag
-        )
+        self.back = group_arcs(len(rules.floor), rules.head, rules.tail, rules.lag)
         self.rounds: list[_Round] = []
         self.late_in = np.full(len(rules.floor), NO_LIMIT)
         self.sure = np.flatnonzero(relaxation.sure)
@@ -51,34 +49,33 @@ class Blockage:
 
     def reason(self) -> Reason | None:
         """The conflict, or ``None`` if no group has a part in it."""
-        culprit = self._culprit()
-        chain = self._chain(culprit)
+        infeasible_task = self._first_infeasible()
+        chain = self._chain(infeasible_task)
         if chain[-1] < self.size:
             return None
         group = chain.pop()
         tasks, task = self.project.tasks, chain[-1]
         label = self.project.links[int(np.argmax(self.network.group == group - self.size))].any
         arcs = range(self.back.first[group], self.back.first[group + 1])
-        told = [self._fate(task, arc) for arc in arcs[:MOST_ALTERNATIVES_TOLD]]
-        if len(arcs) > len(told):
-            told.append(f"the other {len(arcs) - len(told)} do no better")
-        if self.time[culprit] == NEVER:
+        clauses = [self._why_it_fails(task, arc) for arc in arcs[:MOST_ALTERNATIVES_LISTED]]
+        if len(arcs) > len(clauses):
+            clauses.append(f"the other {len(arcs) - len(clauses)} do no better")
+        if self.time[infeasible_task] == NEVER:
             text = f"{tasks[task].label} cannot be done, because every alternative for {label!r} fails"
         else:
-            who = "it" if task == culprit else tasks[task].label
-            text = f"{self._lateness(culprit)}, whichever alternative {who} uses for {label!r}"
-        text += f": {'; '.join(dict.fromkeys(told))}. Ease one of these, or add another alternative."
-        return Reason(text, tuple(tasks[event].id for event in self._causes(culprit)))
+            who = "it" if task == infeasible_task else tasks[task].label
+            text = f"{self._lateness(infeasible_task)}, whichever alternative {who} uses for {label!r}"
+        text += f": {'; '.join(dict.fromkeys(clauses))}. Ease one of these, or add another alternative."
+        return Reason(text, tuple(tasks[event].id for event in self._causes(infeasible_task)))
 
-    def _culprit(self) -> int:
+    def _first_infeasible(self) -> int:
         blocked = self.sure[self.time[self.sure] == NEVER]
         if not len(blocked):
             return int(self.sure[np.argmax((self.time - self.rules.ceiling)[self.sure])])
         # The first in the order of causes: the others may fail only because it does.
         tail, head = self.rules.tail, self.rules.head
         cause = self.rules.either[head] | (self.parent[head] == tail)
-        graph = at_speed(build_graph, 3 * len(tail))(len(self.time), tail[cause], head[cause], head)
-        label = at_speed(strong_components, 10 * len(tail))(graph)[1]
+        label = label_components(len(self.time), tail[cause], head[cause])[1]
         return int(blocked[np.argmin(label[blocked])])
 
     def _chain(self, task: int) -> list[int]:
@@ -89,7 +86,7 @@ class Blockage:
             chain.append(int(self.parent[chain[-1]]))
         return chain
 
-    def _fate(self, task: int, arc: int) -> str:
+    def _why_it_fails(self, task: int, arc: int) -> str:
         tasks, before = self.project.tasks, int(self.back.head[arc])
         if self.time[before] < NEVER:
             start = time_text(self.project, self.scale.down(self.time[before] + self.back.weight[arc]))
@@ -116,8 +113,8 @@ class Blockage:
         finish = self.rounds[self.late_in[number]].time[number] + self.network.duration[number]
         return lateness_text(self.project, number, self.scale.down(finish), due)
 
-    def _causes(self, culprit: int) -> list[int]:
-        waiting = [(culprit, len(self.rounds) - 1)]
+    def _causes(self, infeasible_task: int) -> list[int]:
+        waiting = [(infeasible_task, len(self.rounds) - 1)]
         seen = set(waiting)
         while waiting:
             event, when = waiting.pop()

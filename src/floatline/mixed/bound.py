@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from floatline.alternatives.spare import spare_tasks
+from floatline.alternatives.performed import spare_tasks
 from floatline.mixed.work import Work
 from floatline.network.arrays import Arcs
 from floatline.network.paths import longest_paths

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from floatline.alternatives.spare import spare_tasks
+from floatline.alternatives.performed import spare_tasks
 from floatline.mixed.logic import Flag, all_of, any_of, negated, require
 from floatline.model.errors import UnsupportedError
 from floatline.network.arrays import Network

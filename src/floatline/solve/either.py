@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from floatline.alternatives.picking import Plan
-from floatline.alternatives.planning import Planner, UndecidedError
+from floatline.alternatives.planning import Plan, Planner, UndecidedError
 from floatline.alternatives.reasons import Blockage, dispute_reason
 from floatline.model.numbers import Number, show
 from floatline.model.project import Project

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from floatline.alternatives.spare import spare_tasks
+from floatline.alternatives.performed import spare_tasks
 from floatline.model.project import Project, Stock, Task
 from floatline.network.arrays import network_of
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from floatline.alternatives.spare import spare_tasks
+from floatline.alternatives.performed import spare_tasks
 from floatline.network.network import Network
 from floatline.network.paths import longest_paths
 from floatline.network.times import earliest_plan, least_arcs, least_durations, some_arcs, sure_arcs

@@ -1,20 +1,20 @@
 """Least times under lags of any sign, by strategy improvement.
 
 Each and-event remembers the predecessor that last raised it. Those arcs, with all arcs into the
-or-events that have risen, form only circuits of positive length. So where plain relaxation would creep
-round such a circuit, one sweep over their excesses jumps to where the creeping would end.
+or-events that have risen, form only cycles of positive length. Where plain relaxation would go round
+such a cycle many times, one run of Dijkstra's algorithm on their excesses jumps to where it would end.
 """
 
 import numpy as np
 
+from floatline.alternatives.dijkstra import dijkstra
 from floatline.alternatives.rules import NEVER, Events
-from floatline.alternatives.sweep import sweep
 from floatline.network.graph import Graph, build_graph
 from floatline.runtime.kernel import Ints, kernel, lean_kernel
 
-# Between jumps, relaxation may look at each arc and event about this often. With parallel arcs, it
-# can take four looks just to see that nothing rises, so fewer could go on for ever.
-LOOKS = 4
+# Between jumps, relaxation may scan each arc and event about this often. With parallel arcs, it
+# can take four scans just to see that nothing rises, so fewer could go on for ever.
+MOST_SCANS = 4
 
 
 @kernel
@@ -29,7 +29,7 @@ def improve(graph: Graph, events: Events) -> Ints:
     floor, parent = events.time.copy(), np.full(size, -1, np.int64)
     while not _relax(graph, back, events, parent):
         excess, rises = _strategy(back, events, floor, parent)
-        sweep(excess, rises)
+        dijkstra(excess, rises)
         _jump(excess, rises.time, events.time, parent)
     return parent
 
@@ -40,8 +40,8 @@ def _relax(graph: Graph, back: Graph, events: Events, parent: Ints) -> bool:
     either, time, offer, ceiling = events
     size = len(time)
     queue, queued = np.arange(size), np.ones(size, np.bool_)
-    front, count, looks = 0, size, LOOKS * (size + len(graph.head))
-    while count and looks > 0:
+    front, count, scans = 0, size, MOST_SCANS * (size + len(graph.head))
+    while count and scans > 0:
         event = queue[front]
         front = front + 1 if front + 1 < size else 0
         count -= 1
@@ -52,10 +52,10 @@ def _relax(graph: Graph, back: Graph, events: Events, parent: Ints) -> bool:
                 if time[back.head[arc]] + back.weight[arc] < best:
                     best, parent[event] = time[back.head[arc]] + back.weight[arc], back.head[arc]
             time[event] = max(time[event], best)
-            looks -= back.first[event + 1] - back.first[event]
+            scans -= back.first[event + 1] - back.first[event]
         if time[event] > ceiling[event]:
             time[event] = NEVER
-        looks -= 1 + graph.first[event + 1] - graph.first[event]
+        scans -= 1 + graph.first[event + 1] - graph.first[event]
         for arc in range(graph.first[event], graph.first[event + 1]):
             head, arrival = graph.head[arc], time[event] + graph.weight[arc]
             if arrival <= time[head] or time[head] == NEVER:
