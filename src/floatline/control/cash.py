@@ -13,7 +13,7 @@ from floatline.model.numbers import Number, tidy, total
 from floatline.model.project import Project, Task
 from floatline.network.project_calendars import Calendars, calendars_of
 from floatline.network.working_time import WorkingTime, instant, moment
-from floatline.results.cashflow import CashPeriod, CashPoint
+from floatline.results.cashflow import CashFlow, CashPeriod, CashPoint
 from floatline.results.schedule import Schedule, ScheduledTask
 
 _MOST_POINTS = 400
@@ -37,6 +37,7 @@ class Terms:
 class Spend(NamedTuple):
     """A cost spread evenly over the working time between two instants, or spent at once if they are equal."""
 
+    task: str
     time: WorkingTime
     start: int
     finish: int
@@ -78,10 +79,12 @@ def _task_spends(
         time = calendars.elapsed
     lengths = [time.between(*spell) for spell in spells]
     if not any(lengths):
-        yield Spend(time, finish, finish, task.cost)
+        yield Spend(task.id, time, finish, finish, task.cost)
     for spell, length in zip(spells, lengths):
         if length:
-            yield Spend(time, *spell, task.cost * Fraction(length, sum(lengths)) if spells[1:] else task.cost)
+            yield Spend(
+                task.id, time, *spell, task.cost * Fraction(length, sum(lengths)) if spells[1:] else task.cost
+            )
 
 
 class CostCurve:
@@ -90,7 +93,7 @@ class CostCurve:
     def __init__(self, spends: list[Spend]) -> None:
         self.spends = spends
         steps: dict[WorkingTime, dict[int, Number]] = {}
-        for time, start, finish, cost in spends:
+        for _, time, start, finish, cost in spends:
             if start < finish:
                 first, last, rates = time.position(start), time.position(finish), steps.setdefault(time, {})
                 rate = Fraction(cost, last - first)
@@ -203,3 +206,28 @@ class Account:
             cost, late_cost = costs
             for inclusive in (False, True) if at in payments else (True,):
                 yield CashPoint(moment(at), cost, late_cost, float(self.paid(at, inclusive=inclusive)))
+
+
+def cash_of(project: Project, plan: Schedule, terms: Terms) -> CashFlow:
+    """The cash flow of one plan."""
+    if plan.finish_date is None:
+        return CashFlow(status=plan.status, peak=None, peak_date=None, reason=plan.reason, notes=plan.notes)
+    account = Account(project, spends_of(project, plan), instant(plan.finish_date), terms)
+    late = CostCurve(spends_of(project, plan, late=True))
+    peak, at = account.peak()
+    return CashFlow(
+        status=plan.status,
+        total_cost=account.total_cost,
+        total_income=account.total_income,
+        peak=peak,
+        peak_date=None if at is None else moment(at),
+        terms={name: tidy(100 * getattr(terms, name)) for name in ("markup", "retention", "advance")}
+        | {"pay_after": terms.pay_after},
+        periods=tuple(account.periods(late)),
+        finish=plan.finish,
+        finish_date=plan.finish_date,
+        tasks=plan.tasks,
+        schedule=plan,
+        points=tuple(account.points(late, [at])),
+        notes=plan.notes,
+    )

@@ -57,17 +57,20 @@ def compile_dated(
     budget: Number | None = None,
     finest: bool = False,
     tick: int = 0,
+    daily: bool = False,
 ) -> Network:
     """The network of dated activities. Only with ``crash`` has it steps.
 
     Time is saved in the unit that the durations and lags are written in or, with ``finest``, in ticks. Those
     then also count the main calendar, fall on the latest finishes, and divide ``tick`` minutes.
+    ``daily`` is for goals that gain by delay: the axis reaches the deadline, and midnights and late dates
+    fall on ticks.
     """
-    return _Compiler(activities, crash, finest, tick).network(budget)
+    return _Compiler(activities, crash, finest, tick, daily).network(budget)
 
 
 class _Compiler:
-    def __init__(self, activities: Activities, crash: bool, finest: bool, tick: int) -> None:
+    def __init__(self, activities: Activities, crash: bool, finest: bool, tick: int, daily: bool) -> None:
         self.activities, self.project, self.calendars = activities, activities.project, activities.calendars
         self.rows = self._without_idle_relays(list(self._rows()))
         ends = {row.tail for row in self.rows}
@@ -89,7 +92,7 @@ class _Compiler:
             for node, works in self.crashed.items()
         }
         self.origin = min([self._floor(), *(node.early_start for node in self.work)])
-        self.axis, self.enough = self._axis(finest, tick)
+        self.axis, self.enough = self._axis(finest, tick, daily)
         if finest:
             self.grain = {node: g if node.parts else self.axis.minutes for node, g in self.grain.items()}
 
@@ -359,7 +362,7 @@ class _Compiler:
                 if node.finished is not None and (given := node.task.produces.get(stock.id)):
                     yield k, given, node.finished
 
-    def _axis(self, finest: bool, tick: int) -> tuple[Axis, int | None]:
+    def _axis(self, finest: bool, tick: int, daily: bool) -> tuple[Axis, int | None]:
         """The axis, and the tick by which a best plan finishes if that lies on it."""
         lengths = list(self._lengths())
         times = [node.time for node in self.work] + [time for time, _ in lengths]
@@ -368,13 +371,15 @@ class _Compiler:
                 [*times, *[self.calendars.main] * (bool(self.project.stocks) or finest or not times)]
             )
         )
-        instants = [at for at in self._instants() if LONG_AGO < at < NEVER]
+        late = self._late_dates() if daily else ()
+        instants = [at for at in (*self._instants(), *late) if LONG_AGO < at < NEVER]
         # Past the last exception every week is alike, so an idle stretch closes up by whole weeks.
         weeks = sum(abs(n) // time.week_minutes + 2 for time, n in lengths if time.week_minutes)
         last = max([self.activities.finish, self.origin, *instants])
         enough = max([last, *(time.last_exception for time in times)]) + (weeks + 1) * _WEEK
         longest = max(_LONGEST_AXIS, _TIMES_THE_PROJECT * (self.activities.finish - self.origin))
         end = min(enough, last + longest, _LAST_INSTANT)
+        instants += range(self.origin // DAY * DAY + DAY, end, DAY) if daily else ()
         mornings = {row.head for row in self.rows if self._demands_a_morning(row)}
         dues = [self._due(self.project.deadline), *map(self._not_after, self.work)]
         ends_in_a_morning = mornings or any(
@@ -417,6 +422,11 @@ class _Compiler:
             yield grain
             for part in node.parts:
                 yield 1 if part.work * grain % node.work else part.work * grain // node.work
+
+    def _late_dates(self) -> Iterator[int]:
+        yield self._due(self.project.deadline)
+        for node in self.work:
+            yield from (self._not_after(node), node.start_by, node.finish_by)
 
     def _instants(self) -> Iterator[int]:
         yield from map(self._release, self.nodes)

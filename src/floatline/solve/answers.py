@@ -33,7 +33,8 @@ def schedule_of(network: Network, solution: Solution) -> Schedule:
     return answer_of(network, solution).schedule
 
 
-def answer_of(network: Network, solution: Solution) -> Answer:
+def answer_of(network: Network, solution: Solution, *, delayed: bool = False) -> Answer:
+    """With ``delayed``, a task keeps its time in the plan even if no limit holds it there."""
     plan, dates = solution.plan, None
     if solution.status == "infeasible":
         reason = Reason("No way of doing the work keeps all its rules.", tuple(t.id for t in network.tasks))
@@ -43,7 +44,7 @@ def answer_of(network: Network, solution: Solution) -> Answer:
     if network.axis is None or not plan.performed.any():
         timed = _on_axis(network, plan)
     else:
-        free = None if network.has_limits else unlevelled_dates(network, plan)
+        free = None if network.has_limits or delayed else unlevelled_dates(network, plan)
         dates = plan_on_dates(network, plan) if free is None else Dates(free, {})
         timed = _on_dates(network, plan, dates)
     used = [network.links[link] for link in np.flatnonzero(plan.used & (network.group >= 0)).tolist()]

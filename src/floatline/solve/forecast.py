@@ -1,6 +1,7 @@
 """The schedule that a live job is judged by, even when it runs late."""
 
 from dataclasses import replace
+from typing import Any
 
 from floatline.model.dated import Constraint
 from floatline.model.project import Project, Task
@@ -10,21 +11,21 @@ from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.schedule import schedule
 
-_MISSED = "The deadline or a latest finish cannot be met, so they are taken as targets, which may be missed."
+MISSED = "The deadline or a latest finish cannot be met, so they are taken as targets, which may be missed."
 
 
-def forecast(project: Project, level: bool | None, search: Search) -> Schedule:
+def forecast(project: Project, level: bool | None, search: Search, **options: Any) -> Schedule:
     """The project's schedule. If its deadline or latest finishes allow none, they only limit the float."""
-
-    def planned(project: Project) -> Schedule:
-        limits = {"time_limit": search.remaining, "workers": search.workers, "seed": search.seed}
-        return schedule(project, level=level, explain=False, **limits)  # type: ignore[arg-type]
-
-    plan = planned(project)
+    plan = planned(project, search, level=level, explain=False, **options)
     if plan.status == "infeasible" and (late := with_targets(project)) != project:
-        plan = planned(late)
-        return replace(plan, notes=(*plan.notes, _MISSED))
+        plan = planned(late, search, level=level, explain=False, **options)
+        return replace(plan, notes=(*plan.notes, MISSED))
     return plan
+
+
+def planned(project: Project, search: Search, **options: Any) -> Schedule:
+    """``schedule``, in the time that a search has left."""
+    return schedule(project, time_limit=search.remaining, workers=search.workers, seed=search.seed, **options)
 
 
 def with_targets(project: Project) -> Project:

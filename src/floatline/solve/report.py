@@ -7,7 +7,7 @@ from functools import partial
 from itertools import combinations
 from typing import Any, Literal, TypeVar
 
-from floatline.control.cash import Terms
+from floatline.control.cash import Terms, cash_of
 from floatline.control.comparison import baseline_spans
 from floatline.explain.report import report_sentences
 from floatline.model.errors import FloatlineError, InputError
@@ -18,7 +18,6 @@ from floatline.results.crash import CrashCurve, CrashPlan
 from floatline.results.report import Report
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
-from floatline.solve.cashflow import cash_of
 from floatline.solve.compare import comparison, matched
 from floatline.solve.crash import crash
 from floatline.solve.dated import with_deadline

@@ -31,12 +31,18 @@ class Dates(NamedTuple):
 
 
 def dated_network(
-    project: Project, *, crash: bool = False, budget: Number | None = None, finest: bool = False
+    project: Project,
+    *,
+    crash: bool = False,
+    budget: Number | None = None,
+    finest: bool = False,
+    tick: int = 0,
+    daily: bool = False,
 ) -> Network:
     """Compile a project that has a start date. See ``compile_dated``."""
     activities = Activities(project)
     early_dates(activities)
-    return compile_dated(activities, crash=crash, budget=budget, finest=finest)
+    return compile_dated(activities, crash=crash, budget=budget, finest=finest, tick=tick, daily=daily)
 
 
 def unlevelled_dates(network: Network, plan: Plan) -> Activities | None:

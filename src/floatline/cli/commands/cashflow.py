@@ -3,7 +3,13 @@ from typing import Any
 import click
 
 from floatline.cli.answering import answers
-from floatline.cli.options import deadline_option, level_option, payment_options, search_options, seed_option
+from floatline.cli.options import (
+    deadline_option,
+    levelling_options,
+    payment_options,
+    search_options,
+    seed_option,
+)
 from floatline.cli.reading import reads_project
 from floatline.model.project import Project
 from floatline.results.cashflow import CashFlow
@@ -14,7 +20,12 @@ from floatline.solve.cashflow import cashflow
 @reads_project
 @answers
 @payment_options
-@level_option
+@click.option(
+    "--minimize",
+    type=click.Choice(["peak"]),
+    help="Move work within its float, or up to --deadline, to cut the overdraft.",
+)
+@levelling_options
 @deadline_option
 @search_options
 @seed_option

@@ -1,0 +1,143 @@
+"""``cashflow --minimize peak``: a first plan, the search for a lower overdraft, and the check of its plan."""
+
+from dataclasses import replace
+from fractions import Fraction
+from math import floor
+
+from floatline.control.cash import Terms, cash_of
+from floatline.control.financing.problem import Financing, financing_of
+from floatline.control.financing.search import least_overdraft
+from floatline.model.errors import InternalError
+from floatline.model.numbers import Number, tidy
+from floatline.model.project import Project
+from floatline.network.network import Network, Plan, Solution, retimed
+from floatline.network.project_calendars import calendars_of, days
+from floatline.network.working_time import instant, moment
+from floatline.results.cashflow import CashFlow
+from floatline.results.schedule import Schedule, ScheduledTask
+from floatline.runtime.search import Search
+from floatline.solve.answers import Answer, answer_of
+from floatline.solve.levelling import Levelling
+from floatline.solve.limits import Wishes, by_resource, peak_of
+from floatline.solve.pins import fixed_at
+from floatline.solve.request import Request
+from floatline.timing.plans import dated_network
+from floatline.verify.dated import dated_violations
+
+_METHOD = "least-overdraft"
+_SHARE_FOR_LEVELLING = 0.4
+# Dating, checking and costing the plan takes up to this many times as long as compiling its network.
+_WORK_TO_FINISH = 8
+_CHOICES = "The options and either-or links of the fastest plan are kept: only times are changed."
+_IGNORED = "Resources and stocks are ignored."
+
+
+def least_peak_cash(project: Project, terms: Terms, wishes: Wishes | None, search: Search) -> CashFlow:
+    """The cash flow of the plan of least peak. Without ``wishes``, resources and stocks are ignored."""
+    began = search.elapsed
+    network = dated_network(project, daily=True)
+    search = search.part(max(0.0, search.remaining - _WORK_TO_FINISH * (search.elapsed - began)))
+    network = network.without_limits() if wishes is None else network
+    share = search.part(search.remaining * _SHARE_FOR_LEVELLING)
+    first = Levelling(network, Request(), wishes or Wishes(), share).answer()
+    if first.schedule.status == "unknown" and not search.expired:
+        first = Levelling(network, Request(), wishes or Wishes(), search).answer()
+    before = cash_of(project, first.schedule, terms)
+    if first.network is None or first.plan is None or before.peak is None:
+        return replace(before, minimize="peak")
+    problem = _problem(first.network, first.plan, first.schedule, terms)
+    plan, bound = least_overdraft(problem, lambda: _by_minute(first, terms), search)
+    after = before
+    if plan is not problem.first:
+        after = cash_of(project, _schedule(first, retimed(first.plan, plan)), terms)
+    # The search takes the spending of summaries and level of effort as fixed, so it may be mistaken.
+    best = after if after.peak is not None and after.peak < before.peak else before
+    assert best.schedule is not None and best.peak is not None
+    _check(first, best.schedule, level=wishes is not None)
+    is_least = best.peak <= bound + problem.tolerance
+    notes = [_IGNORED] * (wishes is None and project.has_limits) + [_CHOICES] * network.has_choices
+    schedule = best.schedule if wishes is not None else replace(best.schedule, resources=None, overloads=None)
+    return replace(
+        best,
+        status="optimal" if is_least else "feasible",
+        minimize="peak",
+        peak_before=before.peak,
+        saving=tidy(before.peak - best.peak),
+        lower_bound=best.peak if is_least else tidy(Fraction(floor(100 * bound), 100)),
+        moved=tuple(new.id for old, new in zip(before.tasks, best.tasks) if _ends(old) != _ends(new)),
+        schedule=schedule,
+        points_before=before.points,
+        notes=(*project.notes, *notes),
+    )
+
+
+def _ends(row: ScheduledTask) -> object:
+    return row.start_date, row.finish_date
+
+
+def _due(project: Project, first: Schedule) -> int:
+    """The deadline or, without one, the first plan's finish."""
+    assert first.finish_date is not None
+    if project.deadline is None:
+        return instant(first.finish_date)
+    return calendars_of(project).last_instant(project.deadline)
+
+
+def _problem(network: Network, plan: Plan, first: Schedule, terms: Terms) -> Financing:
+    settled = network.settled(plan)
+    timed = settled.plan_at(*(times * plan.performed for times in (plan.ready, plan.start, plan.finish)))
+    return financing_of(settled, timed, first, terms, _due(network.project, first))
+
+
+def _by_minute(first: Answer, terms: Terms) -> Financing:
+    """The same problem, with the same limits and fixed tasks, on ticks of one minute."""
+    coarse, plan = first.network, first.plan
+    assert coarse is not None and coarse.axis is not None and plan is not None
+    network = dated_network(coarse.project, tick=1, daily=True)
+    assert network.axis is not None
+    times = (network.axis.ticks(coarse.axis.mornings(t)) for t in (plan.ready, plan.start, plan.finish))
+    plan = retimed(plan._replace(duration=network.duration), network.plan_at(*times))
+    levelled = {crew.resource for crew in coarse.crews}
+    network = (
+        network.having(crews=tuple(crew for crew in network.crews if crew.resource in levelled))
+        if coarse.has_limits
+        else network.without_limits()
+    )
+    return _problem(fixed_at(network, coarse.fixed & ~network.fixed, plan), plan, first.schedule, terms)
+
+
+def _schedule(first: Answer, plan: Plan) -> Schedule:
+    """A plan's schedule. Each task's ``delay`` counts from its early start without levelling."""
+    network, old = first.network, first.schedule
+    assert network is not None
+    new = answer_of(network, Solution("feasible", plan, 0, _METHOD), delayed=True).schedule
+    calendars, tasks = calendars_of(network.project), {task.id: task for task in network.project.tasks}
+
+    def delay(row: ScheduledTask, early: ScheduledTask) -> Number | None:
+        if row.start_date is None or early.start_date is None:
+            return None
+        time = calendars.of_task(tasks[row.id])
+        return days(time.between(instant(early.start_date), instant(row.start_date)), time.day)
+
+    early = (old.unlevelled or old).tasks
+    rows = tuple(replace(row, delay=delay(row, e), waits_for=None) for row, e in zip(new.tasks, early))
+    peaks = {
+        network.project.resources[number].id: shifts[0].scale.down(peak_of(network, shifts, plan))
+        for number, shifts in by_resource(network.crews).items()
+    }
+    uses = old.resources and tuple(
+        replace(use, peak=peaks[use.id]) for use in old.resources if use.id in peaks
+    )
+    kept = {"overloads": old.overloads, "unlevelled": old.unlevelled, "lower_bound": old.lower_bound}
+    return replace(new, tasks=rows, resources=uses, **kept)  # type: ignore[arg-type]
+
+
+def _check(first: Answer, schedule: Schedule, *, level: bool) -> None:
+    assert first.network is not None
+    project = first.network.project
+    project = replace(project, deadline=moment(_due(project, first.schedule)))
+    if broken := dated_violations(project, schedule, level=level, unlevelled=first.schedule.unlevelled):
+        raise InternalError(
+            "the plan of least overdraft failed the independent check and is withheld; "
+            f"this is a fault in floatline: {broken[0].text}"
+        )
