@@ -33,7 +33,7 @@ Job = Callable[[], object]
 
 
 def events(size: int, **shape: object) -> Problem:
-    return problem_of(generate(tasks=size, stocks=1, resource_factor=1, **shape))[0]
+    return problem_of(generate(tasks=size, stocks=1, resource_factor=1, opens_within=False, **shape))[0]
 
 
 def interval_network(problem: Problem) -> Problem:
@@ -125,7 +125,7 @@ def search(project: Project, limit: float) -> int | None:
 def race(shape: str, size: int, count: int, limit: float) -> list[object]:
     proved, seconds = [0, 0], [0.0, 0.0]
     for seed in range(count):
-        project = generate(shape=shape, tasks=size, stocks=1, seed=seed)
+        project = generate(shape=shape, tasks=size, stocks=1, opens_within=False, seed=seed)
         ours, our_time = timed(partial(search, project, limit))
         theirs, their_time = timed(partial(peer, project, limit))
         assert ours is None or theirs in (None, ours)

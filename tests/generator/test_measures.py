@@ -48,7 +48,8 @@ def test_the_restrictiveness_is_as_asked(kind, asked):
 
 @pytest.mark.parametrize(("factor", "strength"), [(0.5, 0), (0.75, 0.25), (1, 0.5), (0.6, 1)])
 def test_the_resource_factor_and_strength_are_as_asked(factor, strength):
-    project = generate(tasks=40, resource_factor=factor, resource_strength=strength, ceilings=True)
+    asked = {"resource_factor": factor, "resource_strength": strength}
+    project = generate(tasks=40, ceilings=True, opens_within=False, **asked)
     assert sum(len(task.consumes) + len(task.produces) for task in project.tasks) == factor * 40 * 5
     for stock in project.stocks:
         level = levels(project, stock)

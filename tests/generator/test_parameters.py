@@ -2,13 +2,28 @@ import csv
 
 import pytest
 
-from floatline import InputError, crash, generate, options, ranges, read
+from floatline import InputError, crash, generate, options, ranges, read, schedule
 from floatline.generator import Parameters, measure
 
 
 def test_a_seed_repeats_and_another_differs():
-    assert generate(seed=3) == generate(Parameters(), seed=3)
+    assert generate(seed=3) == generate(Parameters.of({}), seed=3)
     assert generate(seed=3).links != generate(seed=4).links
+
+
+def test_about_half_or_more_of_the_default_projects_have_a_schedule():
+    projects = [generate(seed=seed) for seed in range(20)]
+    found = [schedule(project, method="bnb", explain=False).finish is not None for project in projects]
+    assert 10 <= sum(found) < 20
+    assert all(abs(measure(project).resource_strength - 0.5) < 0.02 for project in projects)
+
+
+def test_a_full_set_of_parameters_draws_its_stocks_plainly(save):
+    plain = generate(Parameters(), seed=3)
+    settings = {name: value for name, value in vars(Parameters(seed=3)).items() if name != "solvable"}
+    assert plain == generate(Parameters.load(save(settings))) == generate(seed=3, opens_within=False)
+    assert [stock.initial for stock in plain.stocks] == [12, 11, 10, -15, 0]
+    assert plain.links == generate(seed=3).links
 
 
 def test_extras_leave_the_network_alone_and_suit_their_questions():

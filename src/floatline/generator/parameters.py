@@ -21,7 +21,7 @@ _MOST_CELLS = 20_000_000
 _LARGE = 10**9
 
 PRESETS: dict[str, dict[str, Any]] = {
-    "thesis": {},
+    "thesis": {"opens_within": True, "solvable": 0.7},
     "inventory": {
         "tasks": 100,
         "sources": (3, 15),
@@ -136,6 +136,7 @@ class Parameters:
     resource_strength: float = _share(0.5, "At 1 the earliest schedule fits the stocks; 0 is tightest (RS).")
     ceilings: bool = _flag("Give stocks a maximum too, of the same strength.")
     opens_within: bool = _flag("Prefer amounts with which each stock opens within its limits.")
+    solvable: float = _share(0, "Share of the projects whose stocks are drawn to fit a hidden schedule.")
     turnover: bool = _flag("Tasks take an amount at their start and return another at their finish.")
     crews: Span = _span((0, 0), 0, 1000, "Number of renewable resources.")
     demands: Span = _span((1, 10), 1, _LARGE, "What a task uses of a crew.")
@@ -172,6 +173,8 @@ class Parameters:
             faults.append(Fault(f"{str(preset)[:40]!r} is not one of {', '.join(PRESETS)}", "preset"))
         if faults:
             raise InputError(faults)
+        if "opens_within" in given:  # So a full parameter file means the same with or without ``solvable``.
+            given.setdefault("solvable", 0)
         return cls(**PRESETS[preset] | given)
 
     @classmethod

@@ -1,7 +1,7 @@
 """``generate``: a network, then its times, then its limits, then the extras."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from random import Random
 from typing import Any
 
@@ -19,6 +19,8 @@ from floatline.model.project import Link, Project, Resource, Stock, Task
 from floatline.network.arrays import Arcs
 from floatline.network.paths import longest_paths
 from floatline.runtime.kernel import Ints
+
+_MOST_SOLUTIONS = 12
 
 
 def generate(parameters: Parameters | None = None, /, **settings: Any) -> Project:
@@ -47,8 +49,11 @@ def generate(parameters: Parameters | None = None, /, **settings: Any) -> Projec
     caps: dict[Arc, int] = {}
     for nodes, pairs in layout.structures:
         caps |= maximum_lags(nodes, pairs, weight, asked, random)
-    duration, start = np.array(durations, np.int64), _earliest(size, weight, caps)
-    flows = draw_stocks(start, duration, asked, stream("stocks"))
+    duration, arcs = np.array(durations, np.int64), _start_arcs(weight, caps)
+    start = longest_paths(arcs, np.zeros(size, np.int64)).time
+    random = stream("solution")
+    solutions = _solutions(start, arcs, random) if random.random() < asked.solvable else [None]
+    flows = draw_stocks(start, duration, solutions, asked, stream("stocks"))
     loads = draw_crews(start, duration, asked, stream("crews"))
     stocks = [Stock(f"S{k}", flow.initial, max=flow.ceiling) for k, flow in enumerate(flows, 1)]
     crews = [Resource(f"R{r}", capacity) for r, (_, capacity) in enumerate(loads, 1)]
@@ -80,10 +85,17 @@ def _layout(size: int, asked: Parameters, random: Random) -> Layout:
     return general_layout(size, target, asked, random)
 
 
-def _earliest(size: int, weight: dict[Arc, int], caps: dict[Arc, int]) -> Ints:
+def _start_arcs(weight: dict[Arc, int], caps: dict[Arc, int]) -> Arcs:
     rows = [(*arc, lag) for arc, lag in weight.items()] + [(j, i, -lag) for (i, j), lag in caps.items()]
-    arcs = Arcs(*np.array(rows, np.int64).reshape(-1, 3).T.copy())
-    return longest_paths(arcs, np.zeros(size, np.int64)).time
+    return Arcs(*np.array(rows, np.int64).reshape(-1, 3).T.copy())
+
+
+def _solutions(start: Ints, arcs: Arcs, random: Random) -> Iterator[Ints]:
+    """Random schedules that meet the links. Most delays are short, so that a few tasks pass many others."""
+    span = 2 * int(start.max()) + len(start)
+    for _ in range(_MOST_SOLUTIONS):
+        delays = [int(span * random.random() ** 3) for _ in start]
+        yield longest_paths(arcs, start + np.array(delays, np.int64)).time
 
 
 def _by_task(size: int, prefix: str, columns: Iterable[Ints]) -> list[dict[str, Number]]:
