@@ -2,6 +2,7 @@
 
 from floatline.network.problem import Outcome, Problem
 from floatline.rcpsp.genetic import GeneticAlgorithm
+from floatline.rcpsp.order_search import OrderSearch
 from floatline.rcpsp.preprocessing import preprocess
 from floatline.runtime.search import Search
 
@@ -11,7 +12,7 @@ _MOST_TRIES = 300
 
 
 def solve(problem: Problem, search: Search) -> Outcome:
-    """A quick first answer. Where maximum lags or stocks are tight it may find none."""
+    """A quick first answer. If the serial SGS finds no schedule, consumption orders are searched."""
     incumbent, _, times = preprocess(problem, search, METHOD)
     if times is not None:
         genetic = GeneticAlgorithm(incumbent, times, search.seed)
@@ -21,4 +22,6 @@ def solve(problem: Problem, search: Search) -> Outcome:
         ):
             genetic.step(METHOD)
             incumbent.report()
+        if incumbent.start is None:
+            OrderSearch(incumbent).run(METHOD)
     return incumbent.outcome()
