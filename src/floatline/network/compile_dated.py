@@ -143,6 +143,7 @@ class _Compiler:
             for arc in node.incoming:
                 arcs[id(arc.link)].append(arc)
         either = {id(arc.link): arc for arc in activities.side_arcs}
+        has_alternatives = self.project.has_alternatives
         for link in activities.links:
             tail, head = activities.nodes[link.predecessor], activities.nodes[link.successor]
             if tail.spans or head.spans:
@@ -156,7 +157,7 @@ class _Compiler:
                 if not _is_mandatory(arc.head):
                     row = row._replace(max_lag=-arc.lag) if arc.is_maximum else row._replace(lag=arc.lag)
             row = _from_summary(row) if tail.under else row
-            decides = link.any is not None or head.task.conditional or self.project.has_alternatives
+            decides = link.any is not None or head.task.conditional or has_alternatives
             if decides or row.lag > NO_LAG or row.max_lag < NO_LIMIT or row.floor > LONG_AGO:
                 yield row
 
@@ -176,9 +177,10 @@ class _Compiler:
         return [row._replace(lag=NO_LAG, floor=LONG_AGO) if off else row for row, off in zip(rows, idle)]
 
     def _summary_rows(self, ends: set[Node]) -> Iterator[_Row]:
+        has_alternatives = self.project.has_alternatives
         for summary in self.nodes:
             # A link to the end of a summary would make an unused alternative needed.
-            if not summary.is_manual_summary and (summary in ends or not self.project.has_alternatives):
+            if not summary.is_manual_summary and (summary in ends or not has_alternatives):
                 for node in filter(_is_open, summary.under):
                     yield _Row(Link(node.task.id, summary.task.id), node, summary, node.time, 0)
 
