@@ -7,60 +7,89 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from floatline.cpsat.model import Model
+from floatline.cpsat.size import can_build_crashed
 from floatline.cpsat.variables import Point
-from floatline.crashing.calendar_plans import Goal, Savings, Timing
+from floatline.crashing.calendar_plans import Goal, Savings, Timing, longest_part
 from floatline.crashing.calendar_search import Front, Outcome, non_dominated
 from floatline.model.numbers import Number
 from floatline.network.activities import Activities
 from floatline.network.calendars import position
 from floatline.network.compile_dated import compile_dated
+from floatline.network.network import Network
 from floatline.network.nodes import NEVER
 from floatline.network.working_time import moment
 from floatline.results.base import Status
 from floatline.results.crash_proof import steps_of
 from floatline.runtime.cpsat import run_cpsat
+from floatline.runtime.kernel import Ints
 from floatline.runtime.search import Search
 from floatline.timing.passes import early_dates
 
 
-class CrashModel:
-    """The plans of a project without choices that finish by ``deadline`` and by the instant ``last``.
+def crash_model(timing: Timing, goal: Goal, last: int, search: Search) -> "CrashModel | None":
+    """The model of the plans that finish by the instant ``last``, unless it is too large for the time left.
 
-    The model only proposes savings. Each is timed by the passes, and counts as proved only if they agree.
     Within each tick the problem is a network programme, so a best plan for a deadline lies on the ticks.
-    Budgets and caps cut between them, and need a model ``to_the_minute``.
+    Budgets, caps and work that waits overnight cut between them, and need a model to the minute.
+    """
+    coarse = _network(timing, goal.deadline, 0)
+    between = not goal.whole and bool(goal.caps or goal.budget is not None or _waits_overnight(timing))
+    for tick in (1, 0) if between else (0,):
+        network = _network(timing, goal.deadline, tick) if tick else coarse
+        assert network.axis is not None and coarse.axis is not None
+        horizon = min(network.axis.last, network.axis.tick(min(goal.deadline, last), up=True))
+        if can_build_crashed(network, horizon, search):
+            stops = network.axis.ticks(coarse.axis.evenings(np.arange(coarse.axis.tick(last, up=True) + 1)))
+            is_fine = all(steps[0].grain == 1 for steps in network.steps if steps)
+            on_ticks = goal.whole or (is_fine and (not between or network.axis.minutes == 1))
+            return CrashModel(timing, network, horizon, stops, on_ticks)
+    return None
+
+
+def _network(timing: Timing, deadline: int, tick: int) -> Network:
+    activities = Activities(replace(timing.project, deadline=None if deadline == NEVER else moment(deadline)))
+    early_dates(activities)
+    for name, item in timing.crashable.items():
+        node = activities.nodes[name]
+        if longest_part(node) is None:
+            node.parts = ()
+        if node.expected_finish and all(a.tail.finished and not a.tail.incoming for a in node.incoming):
+            # Its start is fixed, and so is its work.
+            node.task = replace(node.task, remaining=item.left.duration, expected_finish=None)
+            node.expected_finish = None
+    return compile_dated(activities, crash=True, finest=True, tick=tick).without_limits()
+
+
+def _waits_overnight(timing: Timing) -> bool:
+    """Whether a start can set another date, so that a minute saved before closing time may gain a night."""
+    is_p6 = timing.project.rules.convention == "p6"
+    instant = [node for node in timing.open if not node.task.duration_left]
+    instant += [item.node for item in timing.crashable.values() if item.room == item.work]
+    arcs = (arc for node in timing.activities.driving for arc in node.incoming)
+    return (
+        any(is_p6 or node.task.kind == "start_milestone" for node in instant)
+        or any(not arc.from_finish or arc.lag < 0 for arc in arcs)
+        or any(node.delay or longest_part(node) for node in timing.open)
+    )
+
+
+class CrashModel:
+    """The plans of a project without choices. A curve has a point at most at each of the ticks ``stops``.
+
+    The model only proposes savings. Each is timed by the passes, and counts as proved only if they agree and
+    a best plan is sure to lie ``on_ticks``.
     """
 
-    def __init__(self, timing: Timing, deadline: int, last: int, to_the_minute: bool) -> None:
-        self.timing, items = timing, timing.crashable.values()
-        activities = Activities(
-            replace(timing.project, deadline=None if deadline == NEVER else moment(deadline))
-        )
-        early_dates(activities)
-        for node in (activities.nodes[item.task.id] for item in items if item.task.expected_finish):
-            if all(arc.tail.finished is not None and not arc.tail.incoming for arc in node.incoming):
-                left = timing.crashable[node.task.id].left.duration  # Its start is fixed, and so is its work.
-                node.task, node.expected_finish = (
-                    replace(node.task, remaining=left, expected_finish=None),
-                    None,
-                )
-        # Any other task takes a table for each length that it can have.
-        simple = all(item.room < item.work and not (item.node.parts or item.node.delay) for item in items)
-        self.to_the_minute = to_the_minute and simple
-        tick = 1 if self.to_the_minute else 0
-        self.network = network = compile_dated(
-            activities, crash=True, finest=True, tick=tick
-        ).without_limits()
+    def __init__(self, timing: Timing, network: Network, horizon: int, stops: Ints, on_ticks: bool) -> None:
         assert network.axis is not None
-        self.axis = network.axis
-        self.model = Model(network, min(self.axis.last, self.axis.tick(min(deadline, last), up=True)))
+        self.timing, self.network, self.axis, self._stops = timing, network, network.axis, stops
+        self.model = Model(network, horizon)
         self._tasks = {task.id: k for k, task in enumerate(network.tasks) if network.steps[k]}
-        self._is_complete = self._tasks.keys() == timing.crashable.keys() and not any(
-            i.node.parts for i in items
-        )
+        self._is_complete = on_ticks and self._tasks.keys() == timing.crashable.keys()
         for task in self._tasks.values():
             for (step, saving), (_, following) in pairwise(zip(network.steps[task], self.model.saved[task])):
                 begun = self.model.model.new_bool_var("")
@@ -74,16 +103,16 @@ class CrashModel:
         for stage, (expression, unit) in enumerate(objectives):
             status, solver = self._least(question, expression, search)
             if not plans and status in ("infeasible", "unknown"):
-                return Outcome(None, None, status == "infeasible" and self._covers(goal))
+                return Outcome(None, None, status == "infeasible" and self._is_complete)
             plan = self._timed(solver, goal) if status in ("optimal", "feasible") else None
             plans += [plan] if plan else []
             best = min(plans, key=goal.merit, default=None)
             value = solver.value(expression) if status == "optimal" else None
             if best is None or value is None or self._measure(goal, best, stage) != value * unit:
-                return Outcome(best, None, stage > goal.soonest and self._covers(goal))
+                return Outcome(best, None, stage > goal.soonest and self._is_complete)
             question.add(expression <= value)
         best = min(plans, key=goal.merit)
-        return Outcome(best, goal.value(best), True) if self._covers(goal) else Outcome(best, None, False)
+        return Outcome(best, goal.value(best), True) if self._is_complete else Outcome(best, None, False)
 
     def front(self, goal: Goal, name: str | None, search: Search) -> Front:
         """Cost against the finish, or against a side quantity, by the epsilon-constraint method."""
@@ -105,13 +134,11 @@ class CrashModel:
                 proved &= plan.side.get(name or "", 0) == reached * unit
             proved &= plan is not None and plan.cost == solver.value(cost) * money
             plans += [plan] if plan else []
-            question.add(other < reached)
+            question.add(other <= (reached - 1 if name else self._stop_before(reached)))
             search.progress(f"Plans found: {len(plans):,}")
 
-    def _covers(self, goal: Goal) -> bool:
-        """Whether a best plan is sure to lie on the model's ticks."""
-        between = goal.caps or goal.budget is not None
-        return self._is_complete and (self.to_the_minute or goal.whole or not between)
+    def _stop_before(self, tick: int) -> int:
+        return int(self._stops[self._stops < tick].max(initial=-1))
 
     def _within(self, goal: Goal) -> cp_model.CpModel:
         question = self.model.model.clone()

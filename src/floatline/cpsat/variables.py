@@ -12,13 +12,11 @@ from ortools.sat.python import cp_model
 
 from floatline.cpsat.choices import Choices
 from floatline.cpsat.logic import Flag, any_of, require, weighted
+from floatline.cpsat.size import MOST_TABLES
 from floatline.network.calendars import advance, position, retreat
 from floatline.network.placement import placed, snapped, starts_when_ready
 from floatline.network.scale import NO_LIMIT
 from floatline.runtime.kernel import Ints
-
-# A crashed task with more lengths than this is modelled by its calendar's positions, not by a table each.
-_MOST_TABLES = 8
 
 
 class Point(NamedTuple):
@@ -137,7 +135,7 @@ class Variables(Choices):
             return Span([task], active, ready, ready, 0, ready, interval)
         later = np.arange(ready.ticks[0], self.horizon + 1)
         start = ready if is_plain else self._point(later, active)
-        if is_plain and len(works) > _MOST_TABLES:
+        if is_plain and len(works) > MOST_TABLES:
             end, lengths = self._by_positions(task, start, later), []
         else:
             end, lengths = self._by_tables(task, works, ready, start, later)

@@ -94,7 +94,8 @@ class _Compiler:
         self.origin = min([self._floor(), *(node.early_start for node in self.work)])
         self.axis, self.enough = self._axis(finest, tick, daily)
         if finest:
-            self.grain = {node: g if node.parts else self.axis.minutes for node, g in self.grain.items()}
+            even = (node for node in self.grain if all(part.work == node.work for part in node.parts))
+            self.grain |= dict.fromkeys(even, self.axis.minutes)
 
     def network(self, budget: Number | None) -> Network:
         axis, nodes = self.axis, self.nodes

@@ -17,11 +17,13 @@ from floatline.network.nodes import NEVER
 from floatline.network.project_calendars import calendars_of
 from floatline.network.working_time import moment
 from floatline.results.crash import CrashCurve, CrashFrontier, CrashPlan
-from floatline.runtime.search import DEFAULT_TIME_LIMIT, searching
+from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
 from floatline.solve.dated import with_deadline
 from floatline.solve.request import amount, is_plain, prepare, without_limits
 
 if TYPE_CHECKING:
+    from floatline.crashing.calendar_plans import Goal, Timing
+    from floatline.crashing.on_calendars import ExactModel
     from floatline.solve.crash_choices import Crasher
 
 Answer = CrashCurve | CrashPlan | CrashFrontier
@@ -108,7 +110,7 @@ def _on_one_axis(project: Project, asked: Project, notes: tuple[str, ...]) -> _P
 
 
 def _on_calendars(project: Project, asked: Project, notes: tuple[str, ...]) -> _Prepared:
-    from floatline.solve.crash_dated import DatedCrash, scheduled_forward
+    from floatline.crashing.on_calendars import DatedCrash, scheduled_forward
 
     deadline = NEVER if asked.deadline is None else calendars_of(project).last_instant(asked.deadline)
     project = scheduled_forward(replace(project, notes=notes))
@@ -116,7 +118,13 @@ def _on_calendars(project: Project, asked: Project, notes: tuple[str, ...]) -> _
     prepared = without_limits(project) if chooses and project.has_limits else project
     if chooses:
         prepared = replace(prepared, deadline=None if deadline == NEVER else moment(deadline))
-    return prepared, partial(DatedCrash, project, deadline)
+    return prepared, partial(DatedCrash, project, deadline, _exact_model)
+
+
+def _exact_model(timing: "Timing", goal: "Goal", last: int, search: Search) -> "ExactModel | None":
+    from floatline.cpsat.crashing import crash_model  # OR-Tools is slow to load, and seldom needed.
+
+    return crash_model(timing, goal, last, search)
 
 
 def _notes(project: Project) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from floatline.crashing.calendar_plans import Goal, Savings, Timing
 from floatline.crashing.calendar_search import CalendarSearch, Front, Outcome, non_dominated
@@ -36,20 +36,32 @@ from floatline.timing.dated_schedule import driving_chain, schedule_of
 from floatline.timing.passes import early_dates, plan_dates
 from floatline.verify.dated import dated_violations
 
-if TYPE_CHECKING:
-    from floatline.cpsat.crashing import CrashModel
-
-# CP-SAT is tried on projects with up to so many unfinished tasks.
+# The exact model is tried on projects with up to so many unfinished tasks.
 _MOST_TASKS_FOR_A_PROOF = 200
 _MOST_TASKS_FOR_A_FRONT = 40
 _MOST_SECONDS_FOR_A_PROOF = 20.0
 _FORWARD = "The project is crashed forward from its present start, without its target finish."
 
 
+class ExactModel(Protocol):
+    """A solver that can prove a plan or a front, given time."""
+
+    def best(self, goal: Goal, search: Search, known: Savings | None) -> Outcome: ...
+
+    def front(self, goal: Goal, name: str | None, search: Search) -> Front: ...
+
+
+# The model of the plans that finish by an instant, or None if it would be too large.
+ModelMaker = Callable[[Timing, Goal, int, Search], ExactModel | None]
+
+
 class DatedCrash:
     """Asks the search, and words its answers. ``deadline`` is an instant."""
 
-    def __init__(self, project: Project, deadline: int, settled: Settlement | None = None) -> None:
+    def __init__(
+        self, project: Project, deadline: int, exact: ModelMaker, settled: Settlement | None
+    ) -> None:
+        self._exact = exact
         self.project, self.deadline, self.notes = project, deadline, project.notes
         self.settled = settled or Settlement(replace(project, deadline=None))
         self.calendars = calendars_of(project)
@@ -95,6 +107,7 @@ class DatedCrash:
     def curve(self, whole: bool, search: Search) -> CrashCurve:
         finder = self._search()
         front = self._front(partial(finder.curve, whole), Goal(whole=whole), None, search)
+        front = self._with_deadline(front, whole, search)
         plans, rates = self._corners(front, None, Goal(whole=whole), search)
         corners = tuple(
             CurveCorner(
@@ -161,31 +174,49 @@ class DatedCrash:
         return self._searches[by_main_calendar]
 
     def _best(self, goal: Goal, search: Search, known: Sequence[Savings] = ()) -> Outcome:
-        """By the flow, and where that proves nothing and the project is small, by CP-SAT."""
-        found = self._search(goal.overhead is not None).best(goal, search.part(search.remaining * 0.8), known)
+        """By the flow and then, if that proves nothing and the project is small, by the exact model."""
+        finder = self._search(goal.overhead is not None)
+        found = finder.best(goal, search.part(search.remaining * 0.8), known)
         if found.proved or search.expired or len(self.timing.open) > _MOST_TASKS_FOR_A_PROOF:
             return found
-        between = bool(goal.caps or goal.budget is not None or self._ends_in_a_morning()) and not goal.whole
         share = search.part(min(search.remaining * 0.9, _MOST_SECONDS_FOR_A_PROOF))
-        exact = self._model(goal, between).best(goal, share, found.plan)
-        return exact if exact.proved else Outcome(exact.plan or found.plan, found.bound, False)
+        if (model := self._exact(self.timing, goal, finder.model.last, share)) is None:
+            return found
+        exact = model.best(goal, share, found.plan)
+        if not exact.proved:
+            return Outcome(exact.plan or found.plan, found.bound, False)
+        if goal.soonest and exact.plan and self._ends_in_a_morning(exact.plan):
+            # To the model, the evening before is the same time.
+            sooner = self._best(replace(goal, deadline=exact.plan.finish - 1), search)
+            if sooner.plan or not sooner.proved:
+                return Outcome(
+                    sooner.plan or exact.plan, sooner.bound if sooner.plan else None, sooner.proved
+                )
+        return exact
 
     def _front(self, find: Callable[[Search], Front], goal: Goal, name: str | None, search: Search) -> Front:
         front = find(search.part(search.remaining * 0.8))
         if front.proved or search.expired or len(self.timing.open) > _MOST_TASKS_FOR_A_FRONT:
             return front
-        exact = self._model(goal, False).front(goal, name, search.part(search.remaining * 0.7))
+        share = search.part(min(search.remaining * 0.7, _MOST_SECONDS_FOR_A_PROOF))
+        if (model := self._exact(self.timing, goal, self._search().model.last, share)) is None:
+            return front
+        exact = model.front(goal, name, share)
+        if exact.proved and exact.plans and name is None:
+            last = self._best(replace(goal, soonest=True), search, exact.plans)
+            exact = Front(non_dominated([*exact.plans, *filter(None, [last.plan])], None), last.proved)
         return exact if exact.proved else Front(non_dominated([*front.plans, *exact.plans], name), False)
 
-    def _model(self, goal: Goal, to_the_minute: bool) -> "CrashModel":
-        from floatline.cpsat.crashing import CrashModel
+    def _with_deadline(self, front: Front, whole: bool, search: Search) -> Front:
+        """A curve with a point for the project's own deadline, which may fall within a step."""
+        if front.straight or not front.plans or self.deadline >= front.plans[0].finish:
+            return front
+        found = self._best(Goal(self.deadline, whole=whole), search, front.plans)
+        plans = non_dominated([*front.plans, *filter(None, [found.plan])], None)
+        return Front(plans, front.proved and found.proved)
 
-        last = self._search(goal.overhead is not None).model.last
-        return CrashModel(self.timing, goal.deadline, last, to_the_minute)
-
-    def _ends_in_a_morning(self) -> bool:
-        """Whether a milestone may wait overnight, so that a minute saved gains a whole night."""
-        return any(not node.task.duration_left for node in self.timing.open)
+    def _ends_in_a_morning(self, plan: Savings) -> bool:
+        return all(node.time.previous_finish(plan.finish) < plan.finish for node in self.timing.open)
 
     def _corners(
         self, front: Front, name: str | None, goal: Goal, search: Search
