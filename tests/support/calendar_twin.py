@@ -141,6 +141,7 @@ def plans(case, jobs, ties, latest):
     latest = min(latest, HORIZON if case.deadline is None else case.deadline)
     ties = [tie for tie in ties if case.jobs[tie.second].mandatory_start is None]
     in_use = shifts_in_use(case, case.jobs.values(), case.ties)
+    tied = {frozenset(tie[:2]) for tie in ties}
     stocked = {job.name for job in jobs if job.consumes or job.produces}
 
     def extended(plan, choices):
@@ -152,12 +153,19 @@ def plans(case, jobs, ties, latest):
         name = min(choices, key=lambda name: (bool(choices[name]), name not in stocked, len(choices[name])))
         for spell in choices[name]:
             placed = plan | {name: spell}
-            rest = {
-                other: [s for s in spells if fits(case, placed | {other: s}, other, ties, in_use)]
-                for other, spells in choices.items()
-                if other != name
-            }
-            yield from extended(placed, rest)
+            rest = {}
+            for other in (other for other in choices if other != name):
+                rest[other] = [s for s in choices[other] if still_fits(placed, name, other, s)]
+                if not rest[other]:
+                    break
+            else:
+                yield from extended(placed, rest)
+
+    def still_fits(plan, newest, name, spell):
+        apart = spell.finish <= plan[newest].start or plan[newest].finish <= spell.start
+        if apart and case.budget is None and frozenset((newest, name)) not in tied:
+            return True
+        return fits(case, plan | {name: spell}, name, ties, () if apart else in_use)
 
     choices = {
         job.name: [
@@ -198,10 +206,15 @@ def spells_of(case, job, ties):
     if job.finished is not None:
         yield Spell(job.started, job.finished, (), job.cost)
         return
+    for name, amount in job.uses.items():  # No overload is allowed to a job that is too large by itself.
+        crew, now = case.crews[name], case.data_date or 0
+        if amount > max([capacity_at(crew, now), *(capacity for at, capacity in crew.changes if at > now)]):
+            return
     week = case.weeks[job.week]
     first = week.worked(max(case.data_date or 0, job.not_before or 0, job.mandatory_start or 0))
-    # A link may hold a finish back to a time when the job's own calendar does not work.
-    may_wait = any(
+    # A link or a stock's ceiling may hold a finish back to a time when the job's own calendar does not work.
+    fills = job.produces and case.store.ceiling is not None and not is_fixed(job)
+    may_wait = fills or any(
         (tie.second == job.name and tie.type[1] == "F")
         or (tie.first == job.name and tie.type[0] == "F" and tie.max_lag is not None)
         for tie in ties

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floatline.network.calendars import position, retreat
+from floatline.network.calendars import ALWAYS, position, retreat
 from floatline.network.network import Network, Plan
 from floatline.network.resources import Crew, Steps
 from floatline.network.times import finish_limits, latest_times
@@ -52,7 +52,10 @@ def is_refuted(network: Network, early: Plan, finish: int) -> bool:
 def energies(
     network: Network, crews: tuple[Crew, ...], early: Plan, late_start: Ints, late_finish: Ints
 ) -> Iterator[Energy]:
-    """Each resource's least work in a grid of windows, for tasks between these early and late times."""
+    """Each resource's least work in a grid of windows, for tasks between these early and late times.
+
+    It is given for all its users, and for those on each calendar, which can use only that calendar's time.
+    """
     by_resource: dict[int, list[Crew]] = defaultdict(list)
     for crew in crews:
         by_resource[crew.resource].append(crew)
@@ -62,17 +65,28 @@ def energies(
         if not len(users):
             continue
         begin, end = _edges(early.start[users]), _edges(late_finish[users])
-        work = np.zeros((len(begin), len(end)))
-        for calendar in np.unique(network.pace.calendar[users]).tolist():
+        total, calendars = np.zeros((len(begin), len(end))), np.unique(network.pace.calendar[users]).tolist()
+        for calendar in calendars:
             # A manual task has no calendar of its own, so its work on a released resource is not known.
-            if calendar or not any(crew.when for crew in shifts):
-                tasks = users[network.pace.calendar[users] == calendar]
-                times = (begin[:, None, None], end[:, None], early.start[tasks], late_finish[tasks])
-                opens, closes, first, last = (position(network.calendars, calendar, at) for at in times)
-                length = network.duration[tasks]
-                inside = np.minimum(np.minimum(first + length - opens, length), closes - (last - length))
-                work += np.minimum(inside, closes - opens).clip(0) @ demand[tasks].astype(float)
-        yield Energy(shifts, begin, end, work)
+            if not calendar and any(crew.when for crew in shifts):
+                continue
+            tasks = users[network.pace.calendar[users] == calendar]
+            times = (begin[:, None, None], end[:, None], early.start[tasks], late_finish[tasks])
+            opens, closes, first, last = (position(network.calendars, calendar, at) for at in times)
+            length = network.duration[tasks]
+            inside = np.minimum(np.minimum(first + length - opens, length), closes - (last - length))
+            work = np.minimum(inside, closes - opens).clip(0) @ demand[tasks].astype(float)
+            total += work
+            yield Energy(_shifts_of(shifts, tasks, calendar), begin, end, work)
+        if len(calendars) > 1:
+            yield Energy(shifts, begin, end, total)
+
+
+def _shifts_of(shifts: list[Crew], tasks: Ints, calendar: int) -> list[Crew]:
+    """The shifts in which these tasks of one calendar can work."""
+    if len(shifts) == 1 and shifts[0].when == ALWAYS:
+        return [shifts[0]._replace(when=calendar)]
+    return [crew for crew in shifts if crew.demand[tasks].any()]
 
 
 def supply(network: Network, energy: Energy, capacities: list[Steps]) -> Reals:

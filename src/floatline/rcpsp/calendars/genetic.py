@@ -3,9 +3,9 @@
 It shortens the makespan or, given one to keep, breaks ties the planner's way.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,30 +13,21 @@ from floatline.network.network import Network, Plan
 from floatline.network.order import balances_of
 from floatline.network.scale import NO_LIMIT
 from floatline.network.ties import Ties
-from floatline.network.times import STEPS_A_LOOKUP, finish_limits, latest_times, mirrored_timing, timing_of
-from floatline.rcpsp.calendars.sgs import (
-    LATE,
-    STUCK,
-    Layout,
-    Workspace,
-    generate,
-    layout_of,
-    mirrored_balance,
-    new_workspace,
+from floatline.network.times import (
+    STEPS_A_LOOKUP,
+    Times,
+    finish_limits,
+    latest_times,
+    mirrored_timing,
+    timing_of,
 )
-from floatline.rcpsp.population import (
-    UNSCORED,
-    Population,
-    copy_into,
-    has_converged,
-    new_population,
-    next_child,
-    select,
-)
-from floatline.runtime.kernel import Ints, Reals, if_ready, kernel
+from floatline.rcpsp.calendars.sgs import LATE, STUCK, generate, layout_of, mirrored_balance, new_workspace
+from floatline.rcpsp.population import UNSCORED, Population, has_converged, new_population, next_child, select
+from floatline.runtime.kernel import Ints, Reals, if_ready
 
 _POPULATION_SIZES = (6, 16, 40, 100)
-_TASKS_A_STEP = 20_000  # about ten milliseconds of compiled work
+_TASKS_A_STEP = 60_000  # some tens of milliseconds of compiled work
+_TASKS_A_PYTHON_STEP = 1_000
 _HALF = 29  # bits of a score for the lateness, and for the moves
 
 
@@ -50,77 +41,29 @@ class Goal(NamedTuple):
     weight: Reals
 
 
-class Decoder(NamedTuple):
-    """``best`` holds when each task is ready, starts and finishes in the best plan."""
+class _AtSpeed:
+    """Calls a kernel compiled once that is ready, and as Python until then."""
 
-    forward: Layout
-    backward: Layout
-    forward_space: Workspace
-    backward_space: Workspace
-    goal: Goal
-    best: Ints
-    best_score: Ints
+    def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
+        self._function, self._arguments, self._run = function, arguments, function
 
+    @property
+    def is_compiled(self) -> bool:
+        return self._run is not self._function
 
-@kernel
-def evolve(decoder: Decoder, population: Population, children: int, enough: int) -> None:
-    """Score new members, then evolve, ``children`` times in all or until a score is at most ``enough``."""
-    for _ in range(children):
-        if decoder.best_score[0] <= enough:
-            return
-        next_child(population)
-        select(population, _justify(decoder, population))
+    def prepare(self, work: float, *arguments: Any) -> None:
+        if not self.is_compiled:
+            self._run = if_ready(self._function, work, *self._arguments, *arguments)
 
-
-@kernel
-def _justify(decoder: Decoder, population: Population) -> int:
-    # Forward-backward improvement: pack the schedule to the right, then to the left again.
-    order, best, times = population.spare, UNSCORED, decoder.forward_space.times
-    copy_into(population.child_order, order)
-    for turn in range(2):
-        makespan = generate(decoder.forward, decoder.forward_space, order, 0)
-        score = _score(decoder, makespan)
-        if score < decoder.best_score[0]:
-            decoder.best_score[0] = score
-            copy_into(times.ready, decoder.best[0])
-            copy_into(times.start, decoder.best[1])
-            copy_into(times.finish, decoder.best[2])
-        if score <= best:
-            best = score
-            copy_into(times.start, population.child_start)
-            copy_into(order if score >= LATE else _sorted(order, times.start), population.child_order)
-        if turn or makespan >= STUCK or (score < LATE and decoder.goal.makespan >= 0):
-            break
-        end = decoder.goal.makespan if decoder.goal.makespan >= 0 else times.finish.max()
-        copy_into(_sorted(order[::-1].copy(), -times.finish), order)
-        if generate(decoder.backward, decoder.backward_space, order, -end) >= STUCK:
-            break
-        copy_into(_sorted(order[::-1].copy(), -decoder.backward_space.times.finish), order)
-    return best
-
-
-@kernel
-def _sorted(order: Ints, key: Ints) -> Ints:
-    return order[np.argsort(key[order], kind="mergesort")]
-
-
-@kernel
-def _score(decoder: Decoder, makespan: int) -> int:
-    goal, times = decoder.goal, decoder.forward_space.times
-    if goal.makespan < 0 or makespan >= LATE:
-        return makespan
-    if makespan > goal.makespan:
-        return LATE + makespan - goal.makespan
-    late, moved = 0, 0.0
-    for task in range(len(goal.target)):
-        late += max(0, times.start[task] - goal.start_by[task])
-        late += max(0, times.finish[task] - goal.finish_by[task])
-        moved += goal.weight[task] * abs(times.start[task] - goal.target[task])
-    return (min(late, 1 << _HALF) << _HALF) + int(moved)
+    def __call__(self, *arguments: Any) -> Any:
+        return self._run(*self._arguments, *arguments)
 
 
 class GeneticAlgorithm:
-    """A search on a network without choices that can be paused. ``early`` is its plan without limits."""
+    """A search on a network without choices that can be paused. ``early`` is its plan without limits.
+
+    Only the serial SGS is compiled as a whole: a kernel over both directions takes thrice as long to compile.
+    """
 
     def __init__(
         self,
@@ -139,19 +82,20 @@ class GeneticAlgorithm:
         forward = layout_of(timing_of(network), due, ready_by, balances, early.start)
         mirror = mirrored_timing(network, due)
         backward = layout_of(mirror, never, never, list(map(mirrored_balance, balances)), -early.finish)
-        goal = _goal(network, known, ties)
         spaces = new_workspace(forward), new_workspace(backward)
-        best = np.zeros((3, network.size), np.int64)
-        self._decoder = Decoder(forward, backward, *spaces, goal, best, np.array([UNSCORED]))
-        lists = self._priority_lists(due, max(least, early.makespan, goal.makespan), ties)
+        self._times, self._mirrored_times = spaces[0].times, spaces[1].times
+        self._forward = _AtSpeed(generate, forward, spaces[0])
+        self._backward = _AtSpeed(generate, backward, spaces[1])
+        self._next_child, self._select = _AtSpeed(next_child), _AtSpeed(select)
+        self._goal = _goal(network, known, ties)
+        self._best = np.zeros((3, network.size), np.int64)
+        lists = self._priority_lists(due, max(least, early.makespan, self._goal.makespan), ties)
         self._lists = chain([] if known is None else [np.argsort(known.start, kind="stable")], lists)
-        self.populations = self.children = 0
+        self.score = UNSCORED
+        self.populations = self.passes = 0
         self._population = self._new_population()
-        self._work = STEPS_A_LOOKUP * 3 * (3 * network.size + len(forward.timing.arcs.tail))
-
-    @property
-    def score(self) -> int:
-        return int(self._decoder.best_score[0])
+        self._evolution = self._evolve()
+        self._work = STEPS_A_LOOKUP * (3 * network.size + len(forward.timing.arcs.tail))
 
     @property
     def plan(self) -> Plan | None:
@@ -161,18 +105,61 @@ class GeneticAlgorithm:
     @property
     def attempt(self) -> Plan | None:
         """The best plan so far, though it may miss dates."""
-        return self._network.plan_at(*self._decoder.best.copy()) if self.score < STUCK else None
+        return self._network.plan_at(*self._best.copy()) if self.score < STUCK else None
 
     def step(self, enough: int = 0, urgent: bool = False) -> None:
         """Evolve for one slice. Unless it is ``urgent``, the first few are too small to want the compiler."""
-        work = NO_LIMIT if urgent else self._work * (self.children + 1)
-        run = if_ready(evolve, work, self._decoder, self._population, 1, enough)
-        most = 1 if run is evolve else _TASKS_A_STEP // self._network.size
-        children = max(1, min(most, self.children // 2))
-        self.children += children
-        run(self._decoder, self._population, children, enough)
-        if has_converged(self._population):
-            self._population = self._new_population()
+        work = NO_LIMIT if urgent else self._work * (self.passes + 3)
+        for direction in (self._forward, self._backward):
+            direction.prepare(work, self._population.child_order, 0)
+        if self._forward.is_compiled:
+            self._next_child.prepare(work / 2, self._population)
+            self._select.prepare(work / 2, self._population, 0)
+            passes = min(_TASKS_A_STEP // self._network.size, max(3, self.passes // 2))
+        else:
+            passes = min(_TASKS_A_PYTHON_STEP // self._network.size, 3)
+        for _ in range(max(1, passes)):
+            if self.score > enough:
+                next(self._evolution)
+                self.passes += 1
+
+    def _evolve(self) -> Iterator[None]:
+        """Score new members, then their children, without end. It yields after each pass of the SGS."""
+        while True:
+            population = self._population
+            self._next_child(population)
+            makespan, score = self._decode(population.child_order, UNSCORED)
+            yield
+            if makespan < STUCK and (score >= LATE or self._goal.makespan < 0):
+                order = self._packed_right()
+                yield
+                if order is not None:
+                    score = min(score, self._decode(order, score)[1])
+                    yield
+            self._select(population, score)
+            if has_converged(population):
+                self._population = self._new_population()
+
+    def _decode(self, order: Ints, to_beat: int) -> tuple[int, int]:
+        """A list's makespan and score. The list becomes the child if it scores at most ``to_beat``."""
+        times, population = self._times, self._population
+        makespan = int(self._forward(order, 0))
+        score = _score(self._goal, times, makespan)
+        if score < self.score:
+            self._best[:], self.score = times, score
+        if score <= to_beat:
+            population.child_start[:] = times.start
+            population.child_order[:] = order if score >= LATE else _sorted(order, times.start)
+        return makespan, score
+
+    def _packed_right(self) -> Ints | None:
+        """Justification: the order in which the tasks start once the last schedule is packed to the right."""
+        finish = self._times.finish
+        order = _sorted(self._population.child_order[::-1], -finish)
+        end = self._goal.makespan if self._goal.makespan >= 0 else int(finish.max())
+        if self._backward(order, -end) >= STUCK:
+            return None
+        return _sorted(order[::-1], -self._mirrored_times.finish)
 
     def _new_population(self) -> Population:
         members = _POPULATION_SIZES[min(self.populations, len(_POPULATION_SIZES) - 1)]
@@ -195,6 +182,20 @@ class GeneticAlgorithm:
             blend, spread = self._random.random(), self._random.random() ** 3 * 0.5 * end
             noise = self._random.random(network.size) * spread
             yield np.argsort(late_start + blend * (late_finish - late_start) + noise)
+
+
+def _sorted(order: Ints, key: Ints) -> Ints:
+    return order[np.argsort(key[order], kind="stable")]
+
+
+def _score(goal: Goal, times: Times, makespan: int) -> int:
+    if goal.makespan < 0 or makespan >= LATE:
+        return makespan
+    if makespan > goal.makespan:
+        return LATE + makespan - goal.makespan
+    late = np.maximum(times.start - goal.start_by, 0) + np.maximum(times.finish - goal.finish_by, 0)
+    moved = (goal.weight * np.abs(times.start - goal.target)).sum()
+    return (min(int(late.sum()), 1 << _HALF) << _HALF) + int(moved)
 
 
 def _goal(network: Network, known: Plan | None, ties: Ties | None) -> Goal:

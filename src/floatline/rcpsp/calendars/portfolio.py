@@ -42,7 +42,7 @@ def solve(network: Network, search: Search, method: str = "auto", known: Solutio
     genetic = GeneticAlgorithm(network, early, search.seed, known=known and known.plan, least=bound)
     size = bound_tasks(network)
     for _ in range(_FIRST_LISTS):
-        if not genetic.children or not (search.expired or genetic.score <= _enough(search, bound)):
+        if not genetic.passes or not (search.expired or genetic.score <= _enough(search, bound)):
             genetic.step(_enough(search, bound), urgent=size > _SMALL)
     if genetic.score < LATE and not search.satisfied:
         bound = energetic_bound(network, early, bound, genetic.score, search.part(search.remaining / 5))
@@ -67,7 +67,7 @@ def tie_broken(network: Network, plan: Plan, ties: Ties, search: Search) -> Plan
     for trial in [later, network] if (ties.target > early.start).any() else [network]:
         genetic = GeneticAlgorithm(trial, early, search.seed, known=plan, ties=ties)
         share = search.part(search.remaining / (1 + exact))
-        while not genetic.children or (not share.expired and genetic.score and size > _SMALL):
+        while not genetic.passes or (not share.expired and genetic.score and size > _SMALL):
             genetic.step(urgent=size > _SMALL)
             if genetic.populations > _POPULATIONS_FOR_TIES or genetic.score >= LATE:
                 break
