@@ -1,4 +1,4 @@
-"""Why then: the chain of links, crews and stocks that sets a task's start, on one axis."""
+"""The driving path of a task: the links, resources and stocks that set its start, under constant lags."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from floatline.results.base import listing
 from floatline.results.schedule import Cause, Schedule, ScheduledTask, Why
 
 
-class _Hold(NamedTuple):
+class _Driver(NamedTuple):
     """``task`` cannot start sooner unless ``after`` does; with -1, at all. ``at`` numbers the arc or wait."""
 
     task: int
@@ -81,74 +81,74 @@ class _Tracing:
         self.waits = waits_of(network, self.plan, self.balances)
 
     def chain(self, task: int) -> Iterator[Cause]:
-        """Each task has the first hold that leads back to a fixed time, so the chain has no loops."""
-        holding: dict[int, list[_Hold]] = {}
-        for hold in self._holds():
-            holding.setdefault(hold.after, []).append(hold)
-        best: dict[int, _Hold] = {}
+        """Each task has the first driver that leads back to a fixed time, so the chain has no loops."""
+        driven: dict[int, list[_Driver]] = {}
+        for driver in self._drivers():
+            driven.setdefault(driver.after, []).append(driver)
+        best: dict[int, _Driver] = {}
         # Links go to the front: a crew or a stock is blamed only where links alone would not hold a task.
-        waiting = deque(holding.get(-1, ()))
+        waiting = deque(driven.get(-1, ()))
         while waiting:
-            hold = waiting.popleft()
-            if hold.task not in best:
-                best[hold.task] = hold
-                for onward in holding.get(hold.task, ()):
+            driver = waiting.popleft()
+            if driver.task not in best:
+                best[driver.task] = driver
+                for onward in driven.get(driver.task, ()):
                     (waiting.append if onward.kind == "wait" else waiting.appendleft)(onward)
         while task >= 0:
-            hold = best.get(task, _Hold(task, -1, "free"))
-            yield self._cause(hold)
-            task = hold.after
+            driver = best.get(task, _Driver(task, -1, "free"))
+            yield self._cause(driver)
+            task = driver.after
 
-    def _holds(self) -> Iterator[_Hold]:
+    def _drivers(self) -> Iterator[_Driver]:
         network, waits, start, finish = self.network, self.waits, self.plan.start, self.plan.finish
         tail, head, lag = least_arcs(network, network.arcs)
         for task in np.flatnonzero(start == network.release).tolist():
-            yield _Hold(task, -1, "date")
+            yield _Driver(task, -1, "date")
         for arc in np.flatnonzero((start[tail] + lag == start[head]) & (start > network.release)[head]):
-            yield _Hold(int(head[arc]), int(tail[arc]), "link", int(arc))
+            yield _Driver(int(head[arc]), int(tail[arc]), "link", int(arc))
         ready = np.where(waits.from_finish, finish[waits.producer], start[waits.producer])
         needed = np.where(waits.to_finish, finish[waits.consumer], start[waits.consumer])
         tight = (np.where(waits.producer == FIXED_TIME, waits.time, ready) == needed) & (
             waits.consumer != FIXED_TIME
         )
         for wait in np.flatnonzero(tight).tolist():
-            yield _Hold(int(waits.consumer[wait]), int(waits.producer[wait]), "wait", wait)
+            yield _Driver(int(waits.consumer[wait]), int(waits.producer[wait]), "wait", wait)
 
-    def _cause(self, hold: _Hold) -> Cause:
-        row, words = self.rows[hold.task], self.words
-        after = None if hold.after < 0 else self.rows[hold.after].id
+    def _cause(self, driver: _Driver) -> Cause:
+        row, words = self.rows[driver.task], self.words
+        after = None if driver.after < 0 else self.rows[driver.after].id
         given, subject = self.given[row.id], None
         when = f"at {show(row.start or 0)}" if row.start_date is None else f"on {row.start_date:{MOMENT}}"
         opening = f"{words.task(row.id)} {'resumes' if given.actual_start else 'starts'} {when}"
         if given.actual_finish is not None and after is None:
             text = f"{given.label} was finished on {given.actual_finish:%a %d %b %Y}."
             return Cause(row.id, row.start, "progress", text)
-        if hold.kind == "link":
-            kind, text = self._link(hold)
-        elif hold.kind == "wait":
-            kind, text, subject = self._wait(hold)
-        elif hold.kind == "free":
+        if driver.kind == "link":
+            kind, text = self._link(driver)
+        elif driver.kind == "wait":
+            kind, text, subject = self._wait(driver)
+        elif driver.kind == "free":
             kind, text = "free", ", though nothing holds it there"
         elif not row.start:
             kind, text = "start", ", when the project starts"
-        elif self.network.fixed[hold.task]:
+        elif self.network.fixed[driver.task]:
             kind, text = "constraint", ", where it is pinned"
         else:
             kind, text = "not_before", ", the earliest start that it is given"
         return Cause(row.id, row.start, kind, f"{opening}{text}.", after, subject)
 
-    def _link(self, hold: _Hold) -> tuple[str, str]:
+    def _link(self, driver: _Driver) -> tuple[str, str]:
         arcs = self.network.arcs
-        link = self.network.links[arcs.link[hold.at]]
-        if arcs.is_maximum[hold.at]:
+        link = self.network.links[arcs.link[driver.at]]
+        if arcs.is_maximum[driver.at]:
             return "max_lag", f", because {self.words.link(link, True)}"
         return "link", self.words.following(link) + ", the alternative that it uses" * (link.any is not None)
 
-    def _wait(self, hold: _Hold) -> tuple[str, str, str]:
-        network, balance = self.network, self.balances[self.waits.balance[hold.at]]
-        producer = None if hold.after < 0 else network.tasks[hold.after]
-        when = f"at {self.words.time(network.time.down(self.waits.time[hold.at]))}"
-        return wait_text(network.project, balance, network.tasks[hold.task], producer, when)
+    def _wait(self, driver: _Driver) -> tuple[str, str, str]:
+        network, balance = self.network, self.balances[self.waits.balance[driver.at]]
+        producer = None if driver.after < 0 else network.tasks[driver.after]
+        when = f"at {self.words.time(network.time.down(self.waits.time[driver.at]))}"
+        return wait_text(network.project, balance, network.tasks[driver.task], producer, when)
 
 
 def wait_text(

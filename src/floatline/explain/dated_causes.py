@@ -1,4 +1,4 @@
-"""Why then, for a schedule on each task's own calendar: the chain of what drives its dates."""
+"""The driving path of a task, in a schedule on several calendars."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Puts a conflict and its mends into a planner's words."""
+"""Puts a conflict and its repairs into a planner's words."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,15 +6,15 @@ from datetime import date
 
 from floatline.explain.conflict import Conflict
 from floatline.explain.repairs import Repair, Repairs
-from floatline.explain.rules import LIMITS, Atom, Rulebook
-from floatline.explain.words import Words, day_text, size
+from floatline.explain.rules import LIMITS, Atom, RuleSet
+from floatline.explain.words import Words, size
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Resource, Task
 from floatline.network.working_time import instant
 from floatline.results.base import Mend, Reason, Rule, listing
 
-_MOST_CLAIMS_TOLD = 5
-_MOST_CHANGES_TOLD = 3
+_MOST_TASKS_LISTED = 5
+_MOST_CHANGES_LISTED = 3
 _MOST_RULES_IN_A_SENTENCE = 6
 _MOST_RULES_IN_A_LIST = 40
 _CUT_SHORT = "The search for the conflict was cut short, so fewer rules may be enough."
@@ -23,11 +23,16 @@ _CUT_SHORT = "The search for the conflict was cut short, so fewer rules may be e
 class Messages:
     """Writes the reason for one impossible question."""
 
-    def __init__(self, book: Rulebook, words: Words) -> None:
-        self.book, self.network, self.project, self.words = book, book.network, book.network.project, words
+    def __init__(self, ruleset: RuleSet, words: Words) -> None:
+        self.ruleset, self.network, self.project, self.words = (
+            ruleset,
+            ruleset.network,
+            ruleset.network.project,
+            words,
+        )
 
     def reason(self, conflict: Conflict, repairs: Repairs) -> Reason:
-        """The whole reason: the rules, how sure it is that none can be spared, and the mends."""
+        """The whole reason: the rules, how sure it is that none can be spared, and the repairs."""
         claims: dict[Atom, list[Task]] = defaultdict(list)
         for atom in conflict.atoms:
             if atom.task >= 0:
@@ -36,10 +41,10 @@ class Messages:
         named = {name for rule in rules for name in rule.tasks}
         tasks = tuple(task.id for task in self.project.tasks if task.id in named)
         mends = tuple(map(self._mend, repairs.found))
-        opening, texts = self._opening(rules), self._told(rules, _MOST_RULES_IN_A_SENTENCE)
-        closing = [*([] if conflict.minimal else [_CUT_SHORT]), mend_text(mends, repairs.complete)]
+        opening, texts = self._opening(rules), self._listed(rules, _MOST_RULES_IN_A_SENTENCE)
+        closing = [*([] if conflict.minimal else [_CUT_SHORT]), repair_text(mends, repairs.complete)]
         text = " ".join([opening, f"{'; '.join(texts)}.", *closing])
-        lines = (opening, *(f"  - {rule}" for rule in self._told(rules, _MOST_RULES_IN_A_LIST)), *closing)
+        lines = (opening, *(f"  - {rule}" for rule in self._listed(rules, _MOST_RULES_IN_A_LIST)), *closing)
         return Reason(text, tasks, rules, conflict.minimal, mends, lines)
 
     def _opening(self, rules: Sequence[Rule]) -> str:
@@ -47,7 +52,7 @@ class Messages:
         whichever = f", whichever {' and '.join(choices)} are chosen" if choices else ""
         return f"{'This rule cannot hold' if len(rules) == 1 else 'These rules cannot all hold'}{whichever}:"
 
-    def _told(self, rules: Sequence[Rule], most: int) -> list[str]:
+    def _listed(self, rules: Sequence[Rule], most: int) -> list[str]:
         texts = [rule.text for rule in rules]
         if len(rules) > most:
             limits = [rule for rule in rules if rule.kind in LIMITS][: most - 1]
@@ -57,11 +62,11 @@ class Messages:
             texts = [*(rule.text for rule in limits), more]
         return texts
 
-    def _rule(self, atom: Atom, claimants: list[Task]) -> Rule:
+    def _rule(self, atom: Atom, users: list[Task]) -> Rule:
         is_limit = atom.kind in LIMITS
-        tasks = tuple(task.id for task in claimants) if is_limit else tuple(self.book.tasks_of(atom))
-        text = self._limit_text(atom, claimants) if is_limit else self._timing_text(atom)
-        return Rule(atom.kind, text, tasks, self.book.subject(atom))
+        tasks = tuple(task.id for task in users) if is_limit else tuple(self.ruleset.tasks_of(atom))
+        text = self._limit_text(atom, users) if is_limit else self._timing_text(atom)
+        return Rule(atom.kind, text, tasks, self.ruleset.subject(atom))
 
     def _limit_text(self, atom: Atom, tasks: list[Task]) -> str:
         project, words = self.project, self.words
@@ -72,7 +77,7 @@ class Messages:
         if atom.kind == "budget":
             claims = _claims(tasks, [task.cost for task in tasks], "cost")
             crashing = " before crashing" * (any(self.network.steps) and any(task.crash for task in tasks))
-            return f"the budget is {show(self.book.budget)}{claims}{crashing}"
+            return f"the budget is {show(self.ruleset.budget)}{claims}{crashing}"
         if atom.kind == "capacity":
             crew = project.resources[atom.at]
             claims = _claims(tasks, [task.uses[crew.id] for task in tasks], "need")
@@ -98,13 +103,13 @@ class Messages:
 
     def _capacity(self, crew: Resource) -> str:
         """``2``, or ``1 until Fri 05 Mar 2027, and then 0``."""
-        if len(crew.changes) > _MOST_CHANGES_TOLD:
+        if len(crew.changes) > _MOST_CHANGES_LISTED:
             levels = [crew.capacity, *(change.capacity for change in crew.changes)]
             return f"{show(min(levels))} to {show(max(levels))}, which changes over time"
         text = show(crew.capacity)
         for change in crew.changes:
             until = (
-                day_text(instant(change.at), True)
+                self.words.day(instant(change.at), True)
                 if isinstance(change.at, date)
                 else self.words.time(change.at, True)
             )
@@ -122,14 +127,14 @@ class Messages:
             link = self.network.links[atom.at]
             return words.link(link, atom.kind == "max_lag") + (", if it uses that" if link.any else "")
         if atom.kind == "any":
-            links = [self.network.links[at] for at in self.book.groups[atom.at]]
+            links = [self.network.links[at] for at in self.ruleset.groups[atom.at]]
             names = dict.fromkeys(words.task(link.predecessor) for link in links)
             return f"{words.task(links[0].successor)} waits for {' or '.join(names)}"
         task, on_dates = self.network.tasks[atom.at], self.network.axis is not None
         if on_dates and atom.kind == "not_before":
-            return f"{task.label} may not start before {words.instant(self.book.instant(atom))}"
+            return f"{task.label} may not start before {words.instant(self.ruleset.instant(atom))}"
         if on_dates and atom.kind == "not_after":
-            return f"{task.label} must finish by {words.instant(self.book.instant(atom), True)}"
+            return f"{task.label} must finish by {words.instant(self.ruleset.instant(atom), True)}"
         if atom.kind == "not_before":
             return f"{task.label} may not start before {words.time(task.not_before)}"
         if atom.kind == "not_after":
@@ -138,13 +143,13 @@ class Messages:
 
     def _mend(self, repair: Repair) -> Mend:
         atom, ticks, least = repair
-        tasks, amount = tuple(self.book.tasks_of(atom)), self.book.amount(atom, ticks)
-        text = self._mend_text(atom, amount)
+        tasks, amount = tuple(self.ruleset.tasks_of(atom)), self.ruleset.amount(atom, ticks)
+        text = self._repair_text(atom, amount)
         if self.network.axis is not None and atom.kind in ("deadline", "not_before", "not_after"):
             text = self._new_date(
-                atom, amount, day_text(self.book.instant(atom, ticks), atom.kind != "not_before")
+                atom, amount, self.words.day(self.ruleset.instant(atom, ticks), atom.kind != "not_before")
             )
-        return Mend(atom.kind, text, amount, least, tasks, self.book.subject(atom))
+        return Mend(atom.kind, text, amount, least, tasks, self.ruleset.subject(atom))
 
     def _new_date(self, atom: Atom, amount: Number, day: str) -> str:
         """Another calendar may work on a day that the main one does not count."""
@@ -155,7 +160,7 @@ class Messages:
         act = "start" if atom.kind == "not_before" else "finish"
         return f"let {self.network.tasks[atom.at].label} {act} on {day}"
 
-    def _mend_text(self, atom: Atom, amount: Number) -> str:
+    def _repair_text(self, atom: Atom, amount: Number) -> str:
         project, words, by = self.project, self.words, show(amount)
         if atom.kind == "deadline":
             until = "" if self.network.axis else words.date(as_number(project.deadline or 0) + amount, True)
@@ -171,7 +176,7 @@ class Messages:
                 return f"open {stock.name or stock.id} with {by} more"
             change = "lower the minimum" if atom.kind == "min" else "raise the maximum"
             return f"{change} of {stock.name or stock.id} by {by}"
-        *before, task = map(words.task, self.book.tasks_of(atom))
+        *before, task = map(words.task, self.ruleset.tasks_of(atom))
         days, link = words.days(amount), f"from {' or '.join(before) or task} to {task}"
         return {
             "not_before": f"let {task} start {days} sooner",
@@ -181,8 +186,8 @@ class Messages:
         }.get(atom.kind, f"shorten the lag {link} by {days}")
 
 
-def mend_text(mends: Sequence[Mend], complete: bool) -> str:
-    """One sentence on the mends. Changes to single links are offered only where no limit or date will do."""
+def repair_text(mends: Sequence[Mend], complete: bool) -> str:
+    """One sentence on the repairs. Changes to links are offered only where no limit or date will do."""
     if not mends:
         if complete:
             return "No change to one rule mends it, as there are further conflicts."
@@ -195,8 +200,8 @@ def mend_text(mends: Sequence[Mend], complete: bool) -> str:
 def _claims(tasks: Sequence[Task], amounts: Sequence[Number], verb: str) -> str:
     if not tasks:
         return ""
-    if len(tasks) > _MOST_CLAIMS_TOLD:
-        names = listing([task.label for task in tasks], _MOST_CLAIMS_TOLD)
+    if len(tasks) > _MOST_TASKS_LISTED:
+        names = listing([task.label for task in tasks], _MOST_TASKS_LISTED)
         if verb == "need":
             return f", which {names} share"
         rivals = ", counting every option" * any(task.option for task in tasks)

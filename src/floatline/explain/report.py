@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
 
+from floatline.explain.words import day_text
 from floatline.model.numbers import Number, show
 from floatline.model.project import Project
 from floatline.network.project_calendars import calendars_of
@@ -37,11 +38,6 @@ def report_sentences(report: Report) -> tuple[str, ...]:
 def why_missing(report: Report, name: str) -> str:
     """The sentence for a question that got no answer."""
     return f"{_SUBJECTS[name]} could not be computed: {report.missing[name].rstrip('.')}."
-
-
-def day_text(day: date) -> str:
-    """``7 Jun 2027``."""
-    return f"{day.day} {day:%b %Y}"
 
 
 def time_text(project: Project, time: Number, day: date | None = None) -> str:

@@ -37,7 +37,7 @@ class Atom(NamedTuple):
     task: int = -1
 
 
-class Rulebook:
+class RuleSet:
     """The rules of one question. An either-or group is one rule, at its first link."""
 
     def __init__(self, network: Network, budget: Number | None) -> None:
@@ -224,8 +224,8 @@ class Rulebook:
         network = self.network
         if atom.kind in ("capacity", "min", "max"):
             amounts = np.abs(self._amounts(atom)).tolist()
-            grain = math.gcd(*amounts) or 1
-            return grain, sum(amounts) // grain + 1
+            step = math.gcd(*amounts) or 1
+            return step, sum(amounts) // step + 1
         own = {"not_after": network.not_after, "max_lag": network.max_lag}.get(atom.kind)
         return 1, 2 * self.horizon + (0 if own is None else abs(int(own[atom.at]))) + 1
 

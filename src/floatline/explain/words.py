@@ -16,9 +16,9 @@ def size(number: Number) -> Number:
     return max(number, -number)
 
 
-def day_text(at: int, finish: bool = False) -> str:
-    """``Fri 26 Mar 2027``. A finish at midnight is on the day before."""
-    return f"{moment(at - finish):%a %d %b %Y}"
+def day_text(day: date, weekday: bool = False) -> str:
+    """``7 Jun 2027``, or with the weekday ``Mon 07 Jun 2027``."""
+    return f"{day:%a %d %b %Y}" if weekday else f"{day.day} {day:%b %Y}"
 
 
 class Words:
@@ -39,7 +39,11 @@ class Words:
 
     def instant(self, at: int, finish: bool = False) -> str:
         """An instant of a dated project, as ``time`` words it."""
-        return f"{show(calendars_of(self._project).on_axis(moment(at)))} ({day_text(at, finish)})"
+        return f"{show(calendars_of(self._project).on_axis(moment(at)))} ({self.day(at, finish)})"
+
+    def day(self, at: int, finish: bool = False) -> str:
+        """The day of an instant. A finish at midnight is on the day before."""
+        return day_text(moment(at - finish), weekday=True)
 
     def date(self, time: Number, finish: bool = False) -> str:
         """``Fri 26 Mar 2027``, or nothing if the project has no dates."""

@@ -186,6 +186,8 @@ def _spans(table: CalendarTable, calendar: Ints, work: Ints, counts_zero: bool =
     """The least time that each amount of work adds. Negative work counts back."""
     spans = work.copy()
     varying = np.flatnonzero((calendar != ALWAYS) & ((work != 0) | counts_zero))
+    if not len(varying):
+        return spans
     pairs, at = np.unique(np.column_stack([calendar, work])[varying], axis=0, return_inverse=True)
     least = [least_span(table, c, n) if n > 0 else -greatest_span(table, c, -n) for c, n in pairs.tolist()]
     spans[varying] = np.array(least, np.int64)[at.ravel()]

@@ -11,6 +11,7 @@ from types import FunctionType
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import caching, compiler, compiler_lock, registry, serialize
 
 from floatline.runtime import cache as disk
@@ -57,6 +58,14 @@ class _Dispatcher(registry.CPUDispatcher):  # type: ignore[misc]
         omitted = self._compiler.pysig.parameters.values()
         defaults = [types.Omitted(parameter.default) for parameter in list(omitted)[len(arguments) :]]
         return (*map(self.typeof_pyval, arguments), *defaults)
+
+    def layout_of(self, value: Any) -> object:
+        """All that a value's type depends on. Numba takes milliseconds to type a tuple of record arrays."""
+        if isinstance(value, np.ndarray):
+            return type(value), value.dtype, value.ndim, value.flags.num
+        if isinstance(value, tuple):
+            return type(value), *map(self.layout_of, value)
+        return self.typeof_pyval(value)
 
     def load(self, signature: tuple[Any, ...]) -> bool:
         """Whether the kernel can be called with these types, once what is on disk has been loaded."""

@@ -31,6 +31,7 @@ _WAIT_ABOVE = 5_000_000
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _loaded: set[Any] = set()
+_ready: set[object] = set()
 _uncompiled: dict[Any, float] = {}
 _dispensable = ContextVar("dispensable", default=False)
 
@@ -128,6 +129,8 @@ def _is_worth_compiling(function: Any, work: float) -> bool:
 
 def _best_form(function: Any, arguments: tuple[Any, ...], work: float, *, wait: bool) -> Any:
     entry = _entry(function)
+    if (call := (function, entry.layout_of(arguments))) in _ready:
+        return entry
     signature = entry.signature_of(arguments)
     if not entry.load(signature):
         if os.environ.get("FLOATLINE_KERNELS") not in ("compiled", "wait"):
@@ -140,6 +143,7 @@ def _best_form(function: Any, arguments: tuple[Any, ...], work: float, *, wait: 
             with compiler.off_the_clock():
                 entry.compile(signature)
     _loaded.add(function)
+    _ready.add(call)
     return entry
 
 

@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 
 from floatline.explain.conflict import find_conflict
-from floatline.explain.messages import Messages, mend_text
+from floatline.explain.messages import Messages, repair_text
 from floatline.explain.repairs import find_repairs
-from floatline.explain.rules import Atom, Rulebook
+from floatline.explain.rules import Atom, RuleSet
 from floatline.explain.words import Words
 from floatline.model.errors import InputError, UnsupportedError
 from floatline.model.project import Project
@@ -18,6 +18,7 @@ from floatline.network.loads import fits, loads_of
 from floatline.network.network import Network, Solution
 from floatline.network.paths import longest_paths
 from floatline.network.problem import Problem, relaxation, without_idle_tasks
+from floatline.rcpsp.branch_and_bound.core import core_of
 from floatline.rcpsp.branch_and_bound.driver import SLICE, Tree
 from floatline.rcpsp.incumbent import Incumbent
 from floatline.results.base import Reason, Status
@@ -30,9 +31,9 @@ from floatline.solve.solver import solve_problem
 _SECONDS = 5.0
 _TIMES_THE_PROOF = 3
 _TASKS_A_SECOND = 400
-# Without limits, a special algorithm has already told the cause, and a large project gains little by more.
-_SECONDS_IF_TOLD = 1.0
-_MOST_TASKS_IF_TOLD = 20_000
+# Without limits, a special algorithm has already given the cause, and a large project gains little by more.
+_SECONDS_IF_KNOWN = 1.0
+_MOST_TASKS_IF_KNOWN = 20_000
 _MOST_RULES_OF_A_SMALL_PROJECT = 300
 _SHARE_OF_CONFLICT = 2 / 3
 # Most trials of this size are settled by the branch and bound before the other searches could be set up.
@@ -43,7 +44,7 @@ _WORK_OF_THE_TREE = 4 * SLICE
 def reason_for(project: Project, answer: Answer, request: Request, search: Search) -> Reason:
     """Why a project is impossible. An answer that has no network comes with an account of its own."""
     known = answer.schedule.reason if answer.network is None else None
-    if known is not None and not answer.levelled and len(project.tasks) > _MOST_TASKS_IF_TOLD:
+    if known is not None and not answer.levelled and len(project.tasks) > _MOST_TASKS_IF_KNOWN:
         return known
     network = answer.network or compile_network(project, request)
     return explained_on(
@@ -55,7 +56,7 @@ def explained(
     project: Project, flat: Project, request: Request, known: Reason | None, search: Search
 ) -> Reason:
     """As ``explained_on``, for ``flat``, the prepared ``project``."""
-    if known is not None and not flat.has_limits and len(flat.tasks) > _MOST_TASKS_IF_TOLD:
+    if known is not None and not flat.has_limits and len(flat.tasks) > _MOST_TASKS_IF_KNOWN:
         return known
     return explained_on(project, compile_network(flat, request), request, known, search)
 
@@ -69,50 +70,59 @@ def explained_on(
     its words are kept.
     """
     try:
-        return _explained(project, Rulebook(network, request.budget), known, search)
+        return _explained(project, RuleSet(network, request.budget), known, search)
     except (InputError, UnsupportedError):  # Waived rules widen the horizon, which may then overflow.
         return known or Reason("Its numbers are too large to look for the conflict.", ())
 
 
-def _explained(project: Project, book: Rulebook, known: Reason | None, search: Search) -> Reason:
-    network, trials = book.network, _Trials(book)
+def _explained(project: Project, ruleset: RuleSet, known: Reason | None, search: Search) -> Reason:
+    network, oracle = ruleset.network, _Oracle(ruleset)
     seconds = max(_SECONDS, _TIMES_THE_PROOF * search.elapsed, network.size / _TASKS_A_SECOND)
-    told = known if not network.has_limits else None
-    if told is not None and len(book.atoms) > _MOST_RULES_OF_A_SMALL_PROJECT:
-        seconds = _SECONDS_IF_TOLD
+    special = known if not network.has_limits else None
+    if special is not None and len(ruleset.atoms) > _MOST_RULES_OF_A_SMALL_PROJECT:
+        seconds = _SECONDS_IF_KNOWN
     search = search.part(seconds)
     share = search.part(search.remaining * _SHARE_OF_CONFLICT)
-    conflict = find_conflict(book, known.tasks if known else (), trials, share)
-    repairs = find_repairs(book, conflict.atoms, trials, search)
-    reason = Messages(book, Words(project)).reason(conflict, repairs)
-    if told is None:
+    conflict = find_conflict(ruleset, known.tasks if known else (), oracle, share)
+    repairs = find_repairs(ruleset, conflict.atoms, oracle, search)
+    reason = Messages(ruleset, Words(project)).reason(conflict, repairs)
+    if special is None:
         return reason
     if network.has_alternatives and reason.mends:
-        told = told.framed(after=mend_text(reason.mends, repairs.complete))
-    return replace(told, rules=reason.rules, minimal=reason.minimal, mends=reason.mends)
+        special = special.framed(after=repair_text(reason.mends, repairs.complete))
+    return replace(special, rules=reason.rules, minimal=reason.minimal, mends=reason.mends)
 
 
-class _Trials:
+class _Oracle:
     """Puts each trial to the quickest method that takes it."""
 
-    def __init__(self, book: Rulebook) -> None:
-        self.book, network = book, book.network
+    def __init__(self, ruleset: RuleSet) -> None:
+        self.ruleset, network = ruleset, ruleset.network
         self._on_arrays = network.is_constant and not network.has_choices
         self._by_planner = network.axis is None and network.has_alternatives and not network.has_limits
         self._by_planner &= not (network.has_options or any(network.steps))
-        self.can_glance = self._on_arrays and network.has_limits and network.size in _TASKS_FOR_THE_TREE
-        self.share = 1 / 25 if self.can_glance else 1 / 4
+        self.has_quick_trials = self._on_arrays and network.has_limits and network.size in _TASKS_FOR_THE_TREE
+        self.share = 1 / 25 if self.has_quick_trials else 1 / 4
         if not self._by_planner and (network.has_choices or (network.has_limits and not self._on_arrays)):
             import_module("floatline.cpsat.objectives")  # Loading OR-Tools must not use up a trial's time.
 
-    def under(self, atoms: Collection[Atom], search: Search, glance: bool) -> Status:
-        return self.status(self.book.only(atoms), search, glance)
+    def under(self, atoms: Collection[Atom], search: Search, quick: bool) -> Status:
+        return self.status(self.ruleset.only(atoms), search, quick)
 
-    def status(self, network: Network, search: Search, glance: bool = False) -> Status:
+    def unused(self, atoms: Collection[Atom]) -> list[Atom]:
+        if not self.has_quick_trials:
+            return []
+        network = self.ruleset.only(atoms)
+        if (core := core_of(relaxation(network))) is None:
+            return []
+        spare = zip(network.arcs.link[~core].tolist(), network.arcs.is_maximum[~core].tolist())
+        return [Atom("max_lag" if is_maximum else "link", link) for link, is_maximum in spare]
+
+    def status(self, network: Network, search: Search, quick: bool = False) -> Status:
         search.satisfied = True
         if self._on_arrays and network.budget is None:
             problem = without_idle_tasks(relaxation(network))
-            return _status_of(problem, search, glance, network.size in _TASKS_FOR_THE_TREE)
+            return _status_of(problem, search, quick, network.size in _TASKS_FOR_THE_TREE)
         if self._by_planner and (status := _either_or_status(network, search)) != "unknown":
             return status
         return solve(network, Request(), search).status
@@ -138,18 +148,18 @@ def _either_or_status(network: Network, search: Search) -> Status:
     return "infeasible" if planner.best is None else "feasible"
 
 
-def _status_of(problem: Problem, search: Search, glance: bool, by_tree: bool) -> Status:
+def _status_of(problem: Problem, search: Search, quick: bool, by_tree: bool) -> Status:
     loads = loads_of(problem)
     if len(loads.capacity) and by_tree:
         incumbent = Incumbent(problem, search, "")
         tree = Tree(incumbent, loads, compiled=True, probing=False)
         while (
             tree.alive
-            and tree.work < (SLICE if glance else _WORK_OF_THE_TREE)
+            and tree.work < (SLICE if quick else _WORK_OF_THE_TREE)
             and not incumbent.search.expired
         ):
             tree.step()
-        if (status := incumbent.outcome().status) != "unknown" or glance or search.expired:
+        if (status := incumbent.outcome().status) != "unknown" or quick or search.expired:
             return status
     early = longest_paths(problem.arcs, problem.release)
     if len(early.loop) or (early.time + problem.duration > problem.due).any():

@@ -5,8 +5,8 @@ from datetime import date
 from types import SimpleNamespace
 
 from floatline.display.page.section import Section
-from floatline.explain.messages import mend_text
-from floatline.explain.report import day_text
+from floatline.explain.messages import repair_text
+from floatline.explain.words import day_text
 from floatline.model.numbers import Number, Time, show
 from floatline.model.project import Project, Task
 from floatline.results.base import Reason
@@ -24,7 +24,7 @@ def opening(report: Report) -> list[str]:
         return report.summary()
     brief = f"{len(reason.rules or ()):,} rules cannot all hold, and are listed below."
     if reason.mends:
-        brief += f" {mend_text(reason.mends[:2], complete=True)}"
+        brief += f" {repair_text(reason.mends[:2], complete=True)}"
     return [brief if sentence == reason.text else sentence for sentence in report.summary()]
 
 

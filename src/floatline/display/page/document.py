@@ -18,7 +18,7 @@ from floatline.display.page.figures import key_figures
 from floatline.display.page.sections import sections_of
 from floatline.display.page.timeline import Timeline
 from floatline.display.text import cell_text, printable
-from floatline.explain.report import day_text
+from floatline.explain.words import day_text
 from floatline.results.report import Report
 
 _SCRIPTS = ("dom", "axis", "rows", "codes", "gantt_bars", "gantt", "floats", "charts", "cash", "main")

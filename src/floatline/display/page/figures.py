@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from floatline.explain.report import day_text, job_length, money_text, simulated_text, span_text, time_text
+from floatline.explain.report import job_length, money_text, simulated_text, span_text, time_text
+from floatline.explain.words import day_text
 from floatline.model.numbers import show
 from floatline.results.report import Report
 

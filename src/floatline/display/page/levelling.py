@@ -8,7 +8,7 @@ from floatline.display.levels import Level, by_interest
 from floatline.display.moves import reasons_for_moves
 from floatline.display.page.section import Section
 from floatline.display.page.timeline import plain
-from floatline.explain.report import day_text
+from floatline.explain.words import day_text
 from floatline.model.numbers import Number, show
 from floatline.model.project import Project
 from floatline.results.base import listing

@@ -9,6 +9,7 @@ from floatline.rcpsp.branch_and_bound.distances import NEVER, backtrack, distanc
 from floatline.rcpsp.branch_and_bound.nogoods import forbid, watch
 from floatline.rcpsp.branch_and_bound.state import (
     AT_POINT,
+    DECISION,
     NOGOOD,
     TOO_EARLY,
     TOO_LATE,
@@ -16,7 +17,7 @@ from floatline.rcpsp.branch_and_bound.state import (
     Records,
     State,
 )
-from floatline.runtime.kernel import inline_kernel, lean_kernel
+from floatline.runtime.kernel import Flags, inline_kernel, lean_kernel
 
 
 @lean_kernel
@@ -46,6 +47,20 @@ def learn(s: State, loads: Loads) -> bool:
     _record(s, newest)
     backtrack(s, s.rules[second].level if second >= 0 else 0)
     return forbid(s, now.nogoods - 1, 0)
+
+
+@lean_kernel
+def trace_to_decisions(s: State, loads: Loads, blamed: Flags) -> None:
+    """Flag the ``source`` of every decision that leads to the newest rule, which cannot hold."""
+    position = s.now[0].rules - 1
+    failed = s.rules[position]
+    _blame(s, failed.head, failed.tail, 1 - failed.lag)
+    while position >= 0:
+        if s.rules[position].cause == DECISION:
+            blamed[s.rules[position].source] = True
+        else:
+            _blame_cause(s, loads, s.rules[position])
+        position = _blamed_before(s.rules, position)
 
 
 @lean_kernel

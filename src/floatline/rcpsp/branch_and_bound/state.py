@@ -68,14 +68,15 @@ class State(NamedTuple):
     scratch: Ints  # [row, :]
 
 
-def new_state(problem: Problem, loads: Loads) -> State:
-    """The root of the tree, before its distances are closed."""
+def new_state(problem: Problem, loads: Loads, linked: bool = True) -> State:
+    """The root of the tree, before its distances are closed. Unless ``linked``, it has no arcs yet."""
     tasks = len(problem.duration)
     size, origin, finish = tasks + 2, tasks, tasks + 1
     horizon = horizon_of(problem)
     distance = np.full((size, size), -NO_LIMIT)
     np.fill_diagonal(distance, 0)
-    np.maximum.at(distance, (problem.arcs.tail, problem.arcs.head), problem.arcs.lag)
+    if linked:
+        np.maximum.at(distance, (problem.arcs.tail, problem.arcs.head), problem.arcs.lag)
     distance[origin, :tasks] = problem.release
     distance[:tasks, origin] = problem.duration - np.minimum(problem.due, horizon)
     distance[:tasks, finish] = problem.duration

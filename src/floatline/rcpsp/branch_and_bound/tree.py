@@ -25,7 +25,7 @@ def explore(s: State, loads: Loads, work: int) -> int:
     now, origin = s.now[0], s.now[0].origin
     work += now.work
     while now.work < work:
-        if not (_demand_better(s) and _propagate(s, loads, work)):
+        if not (_demand_better(s) and propagate(s, loads, work)):
             verdict = _recover(s, loads)
             if verdict != PAUSED:
                 return verdict
@@ -99,8 +99,8 @@ def _demand_better(s: State) -> bool:
 
 
 @lean_kernel
-def _propagate(s: State, loads: Loads, work: int) -> bool:
-    # Cheapest first. Returns True at a fixed point, or when the work is spent.
+def propagate(s: State, loads: Loads, work: int) -> bool:
+    """Deduce, cheapest first. True at a fixed point, or when the work is spent."""
     now, node, clean = s.now[0], 0, 0
     while now.work < work:
         if now.watched < now.changes and not wake_nogoods(s):
