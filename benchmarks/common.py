@@ -2,6 +2,8 @@
 
 import csv
 import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -49,6 +51,17 @@ def timed(action: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
         result = action()
         seconds.append(time.perf_counter() - began)
     return result, min(seconds)
+
+
+def process_cost(code: str, path: Path, **environment: str) -> tuple[float, int]:
+    """The seconds of processor time and the megabytes that a process takes."""
+    script = (
+        f"path = {str(path)!r}\n{code}\nimport resource, time\n"
+        "print(time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+    )
+    output = subprocess.check_output([sys.executable, "-c", script], env=os.environ | environment)
+    seconds, kilobytes = output.split()
+    return float(seconds), int(kilobytes) >> 10
 
 
 def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

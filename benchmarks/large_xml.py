@@ -5,13 +5,11 @@ memory are counted, imports included. The peer is ElementTree, which only parses
 another version of floatline too, give the folder that holds its package as the argument.
 """
 
-import os
-import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.common import print_table
+from benchmarks.common import print_table, process_cost
 
 TASKS, REPEATS = 50_000, 2
 
@@ -25,25 +23,14 @@ _READ = f"import floatline; assert len(floatline.read(path).tasks) == {TASKS}"
 _PARSE = "from xml.etree import ElementTree; ElementTree.parse(path)"
 
 
-def _cost(code: str, path: Path, **environment: str) -> tuple[float, int]:
-    """The seconds of processor time and the megabytes that a process takes."""
-    script = (
-        f"path = {str(path)!r}\n{code}\nimport resource, time\n"
-        "print(time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
-    )
-    output = subprocess.check_output([sys.executable, "-c", script], env=os.environ | environment)
-    seconds, kilobytes = output.split()
-    return float(seconds), int(kilobytes) >> 10
-
-
 def main() -> None:
     readers = {"floatline": (_READ, {}), "ElementTree, parsing only": (_PARSE, {})}
     readers |= {f"floatline in {folder}": (_READ, {"PYTHONPATH": folder}) for folder in sys.argv[1:]}
     with TemporaryDirectory() as folder:
         path = Path(folder, "large.xml")
-        _cost(_WRITE, path)
+        process_cost(_WRITE, path)
         print(f"{path.stat().st_size >> 20} MB of XML\n")
-        runs = [[_cost(code, path, **more) for code, more in readers.values()] for _ in range(REPEATS)]
+        runs = [[process_cost(code, path, **more) for code, more in readers.values()] for _ in range(REPEATS)]
     best = [min(column) for column in zip(*runs)]
     print_table(
         ["reader", "seconds", "MB", "floatline's share of the time", "of the memory"],

@@ -5,8 +5,9 @@ import jsonschema
 import pytest
 from hypothesis import given
 
-from floatline import Baseline, InputError, Project, Task, read, write
+from floatline import Baseline, InputError, Link, Project, Task, read, schedule, write
 from floatline.formats.native_schema import json_schema
+from floatline.results.base import to_plain
 from tests.support.projects import projects
 
 DATA = files("floatline") / "data"
@@ -99,3 +100,38 @@ def test_an_oversized_file_is_refused_unread(run, tmp_path):
     with open(tmp_path / "huge.json", "wb") as file:
         file.truncate(1 << 32)
     assert "larger than the limit" in run("schedule", tmp_path / "huge.json").err
+
+
+def test_a_long_file_gives_the_objects_that_the_constructors_do(save):
+    rows = [
+        {"id": k if k % 2 else f"é{k}", "duration": [2, "1/3", 0.5][k % 3]}
+        | (
+            {"uses": {"crew": 1}, "range": [0, 3], "not_before": None, "name": 'a "b": c'}
+            if k % 7 == 0
+            else {}
+        )
+        for k in range(2500)
+    ]
+    links = [{"from": 1, "to": 3}, {"from": "é0", "to": "5", "type": "SS", "lag": -1.5, "max_lag": 4}]
+    project = read(save({"tasks": rows, "links": links, "resources": [{"id": "crew", "capacity": 1}]}))
+    assert project.tasks == tuple(Task(**row | {"id": str(row["id"])}) for row in rows)
+    assert project.links == (Link("1", "3"), Link("é0", "5", "SS", -1.5, max_lag=4))
+    result = schedule(project, level=False)
+    assert result.to_dict()["tasks"] == [to_plain(task) for task in result.tasks]
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ('{"id": "x"}', "'duration' is missing"),
+        ('{"id": "x", "duration": true}', "not a number"),
+        ('{"id": "x", "duration": 1e40}', "too large"),
+        ('{"id": "x", "duration": 1, "origin": ""}', "unknown key"),
+        ('{"id": "x", "duration": 1, "uses": {"a": 1, "a": 2}}', "'a' is repeated"),
+        ("[]", "must be an object"),
+    ],
+)
+def test_a_fault_is_found_far_into_a_long_file(save, row, cause):
+    rows = "".join(f'{{"id": "{k}", "name": "", "duration": 1}},' for k in range(1500))
+    with pytest.raises(InputError, match=cause):
+        read(save(f'{{"tasks": [{rows}{row}]}}'))

@@ -12,7 +12,7 @@ from typing import Any, get_args
 from pydantic_core import ErrorDetails, ValidationError
 
 from floatline.formats.json_text import parse_json
-from floatline.formats.native_schema import FORMAT, stored_fields, validator
+from floatline.formats.native_schema import FORMAT, column_of, stored_fields, validator
 from floatline.formats.source import Source
 from floatline.model.calendar import Calendar
 from floatline.model.dated import WbsNode
@@ -20,6 +20,7 @@ from floatline.model.errors import Fault, InputError, suggestion
 from floatline.model.limits import MAX_TASKS
 from floatline.model.numbers import exact_text, rounded_float
 from floatline.model.project import Choice, Link, Project, Resource, Stock, Task
+from floatline.model.quick import from_columns
 from floatline.results.base import listing
 from floatline.runtime.garbage import collector_paused
 
@@ -32,6 +33,8 @@ _LISTS: dict[str, Any] = {
     "calendars": Calendar,
     "wbs": WbsNode,
 }
+_IDS = {Task: ("id",), Link: ("predecessor", "successor")}
+_BATCH = 1000  # objects: few enough to stay in the processor's cache
 _SHORTEST_FLOAT = 15  # characters
 _LINKS_HINT = ': links go in a list of their own, as "links": [{"from": "a", "to": "b"}]'
 _EXPECTED = {
@@ -55,7 +58,7 @@ def read(source: Source) -> Project:
     if "tasks" not in document:
         faults.append(Fault("the key 'tasks' is missing"))
     ids: dict[str, str] = {}
-    lists = {key: tuple(_items(key, document.pop(key, []), ids, faults)) for key in _LISTS}
+    lists = {key: _items(key, document.pop(key, []), ids, faults) for key in _LISTS}
     arguments = _arguments(Project, document, "", faults) or {}
     return source.project(faults, **lists, **arguments, notes=_rounding_notes(rounded))
 
@@ -91,26 +94,39 @@ def _check_format(version: object) -> None:
         raise InputError(Fault(f"the format must be the number {FORMAT}", "format"))
 
 
-def _items(key: str, items: object, ids: dict[str, str], faults: list[Fault]) -> Iterator[object]:
+def _items(key: str, items: object, ids: dict[str, str], faults: list[Fault]) -> tuple[Any, ...]:
     if not isinstance(items, list):
         faults.append(Fault(_EXPECTED["tuple_type"], key))
-        return
+        return ()
     if key == "tasks" and len(items) > MAX_TASKS:
         raise InputError(Fault(f"{len(items):,} tasks are more than the limit of {MAX_TASKS:,}", key))
-    # To save memory, each object is let go once read, and all that name a task share one copy of its id.
-    owner, validate = _LISTS[key], validator(_LISTS[key], ()).validate_python
-    naming = {Task: ("id",), Link: ("predecessor", "successor")}.get(owner, ())
-    for number, item in enumerate(items):
-        origin, items[number] = f"{key}[{number}]", None
-        try:
-            arguments = validate(item)
-        except ValidationError:
-            if (arguments := _arguments(owner, item, origin, faults)) is None:
-                continue
-        for name in naming:
-            arguments[name] = ids.setdefault(arguments[name], arguments[name])
-        arguments["origin"] = origin
-        yield owner(**arguments)
+    owner, made = _LISTS[key], []
+    for first in range(0, len(items), _BATCH):
+        batch = items[first : first + _BATCH]
+        items[first : first + _BATCH] = [None] * len(batch)  # To save memory, each is let go once read.
+        origins = [f"{key}[{number}]" for number in range(first, first + len(batch))]
+        made += _by_column(owner, batch, origins, ids) or _one_by_one(owner, batch, origins, faults)
+    return tuple(made)
+
+
+def _by_column(owner: Any, batch: list[Any], origins: list[str], ids: dict[str, str]) -> list[Any] | None:
+    """Tasks or links, or None if any has a fault. All that name a task share one copy of its id."""
+    if owner not in _IDS or set(map(type, batch)) != {dict}:
+        return None
+    known = stored_fields(owner)
+    try:
+        columns = {known[key].name: column_of(owner, key, batch) for key in set().union(*batch)}
+        for name in _IDS[owner]:
+            columns[name] = list(map(ids.setdefault, columns[name], columns[name]))
+        return from_columns(owner, len(batch), columns | {"origin": origins})
+    except (KeyError, ValueError):
+        return None
+
+
+def _one_by_one(owner: Any, batch: list[Any], origins: list[str], faults: list[Fault]) -> Iterator[Any]:
+    for item, origin in zip(batch, origins):
+        if (arguments := _arguments(owner, item, origin, faults)) is not None:
+            yield owner(**arguments, origin=origin)
 
 
 def _arguments(owner: Any, given: Any, origin: str, faults: list[Fault]) -> dict[str, Any] | None:

@@ -15,7 +15,8 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic_core import SchemaValidator
 from pydantic_core import core_schema as core
 
-from floatline.model.coercion import scalar_reader, union_members
+from floatline.model.coercion import converters, scalar_reader, union_members
+from floatline.model.limits import MAX_MAGNITUDE
 from floatline.model.project import Project
 
 FORMAT = 1
@@ -34,6 +35,36 @@ def stored_fields(owner: Any) -> dict[str, Field[Any]]:
 def validator(owner: Any, without: tuple[str, ...] = ()) -> SchemaValidator:
     """Turns a JSON object into the keyword arguments of a model class."""
     return SchemaValidator(_object_schema(owner, without))
+
+
+def column_of(owner: Any, key: str, objects: list[dict[str, Any]]) -> list[Any]:
+    """One key of many objects, as the model holds it. A fault raises ``KeyError`` or ``ValueError``."""
+    item = stored_fields(owner)[key]
+    given = [each[key] for each in objects if key in each]
+    if not _is_ready(item.type, given):
+        given = _column_validator(owner, key).validate_python(given)
+        for name, _, convert in converters(owner):
+            if name == item.name:
+                given = [value if value is None else convert(value) for value in given]
+    if len(given) == len(objects):
+        return given
+    if item.default is MISSING:
+        raise KeyError(key)
+    values = iter(given)
+    return [next(values) if key in each else item.default for each in objects]
+
+
+def _is_ready(hint: Any, values: list[Any]) -> bool:
+    """Whether the values are the plain text or whole numbers that the field takes as they are."""
+    types, allowed = set(map(type, values)), union_members(hint)
+    if types == {str} and str in allowed:
+        return "".join(values).isascii()
+    return types == {int} and int in allowed and max(map(abs, values), default=0) <= MAX_MAGNITUDE
+
+
+@cache
+def _column_validator(owner: Any, key: str) -> SchemaValidator:
+    return SchemaValidator(core.list_schema(_field_schema(stored_fields(owner)[key])))
 
 
 def json_schema() -> dict[str, Any]:

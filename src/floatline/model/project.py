@@ -234,4 +234,4 @@ class Project(Coerced):
     @property
     def has_limits(self) -> bool:
         """Whether any resource or stock applies."""
-        return bool(self.stocks) or any(task.uses for task in self.tasks)
+        return bool(self.stocks) or any(task.uses is not NO_AMOUNTS and task.uses for task in self.tasks)

@@ -1,12 +1,16 @@
-"""A faster ``__init__`` for the frozen classes that a large project holds by the hundred thousand."""
+"""Faster ways to make the frozen objects that a large project holds by the hundred thousand."""
 
+from collections import deque
+from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, fields
 from functools import wraps
+from itertools import repeat
 from typing import Any, TypeVar
 
 from floatline.model.coercion import BAD_VALUE, Coerced, converters, refusal
 
 T = TypeVar("T", bound=type)
+Item = TypeVar("Item")
 
 _CONVERT = """
     if {0} is not default_{0}:
@@ -44,3 +48,14 @@ def quick_init(owner: T) -> T:
     quick.__defaults__, quick.__kwdefaults__ = usual.__defaults__, usual.__kwdefaults__
     kind.__init__ = wraps(usual)(quick)
     return owner
+
+
+def from_columns(owner: type[Item], count: int, columns: Mapping[str, Iterable[object]]) -> list[Item]:
+    """Objects of a ``quick_init`` class, filled a field at a time. The values must be converted already."""
+    kind: Any = owner
+    items: list[Item] = list(map(object.__new__, repeat(owner, count)))
+    for field in fields(kind):
+        values = columns[field.name] if field.default is MISSING else columns.get(field.name)
+        fill = getattr(kind, field.name).__set__
+        deque(map(fill, items, repeat(field.default) if values is None else values), maxlen=0)
+    return items

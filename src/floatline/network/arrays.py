@@ -38,7 +38,7 @@ def network_of(project: Project, also: Iterable[Number] = ()) -> tuple[Network, 
     """Scale a flattened project. ``also`` lists further times (ranges, say) that the scale must fit."""
     tasks, links = project.tasks, project.links
     durations = [task.duration for task in tasks]
-    releases = [max(0, as_number(task.not_before or 0)) for task in tasks]
+    releases = [max(0, as_number(task.not_before)) if task.not_before else 0 for task in tasks]
     dues = [_optional(task.not_after) for task in tasks]
     lags = [link.lag for link in links]
     max_lags = [link.max_lag for link in links]
@@ -53,14 +53,15 @@ def network_of(project: Project, also: Iterable[Number] = ()) -> tuple[Network, 
         -1 if link.any is None else groups.setdefault((link.successor, link.any), len(groups))
         for link in links
     ]
+    types = np.frombuffer("".join([link.type for link in links]).encode(), "S1").reshape(-1, 2)
     network = Network(
         duration=scale.array(durations),
         release=scale.array(releases),
         due=np.minimum(scale.array(dues), NO_LIMIT if deadline is None else scale.up(deadline)),
         tail=np.array([index[link.predecessor] for link in links], dtype=np.int64),
         head=np.array([index[link.successor] for link in links], dtype=np.int64),
-        from_finish=np.array([link.type[0] == "F" for link in links], dtype=np.bool_),
-        to_finish=np.array([link.type[1] == "F" for link in links], dtype=np.bool_),
+        from_finish=types[:, 0] == b"F",
+        to_finish=types[:, 1] == b"F",
         lag=scale.array(lags),
         max_lag=scale.array(max_lags),
         group=np.array(group, dtype=np.int64),

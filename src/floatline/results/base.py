@@ -1,10 +1,14 @@
 """What every answer has in common."""
 
+from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from datetime import date
 from fractions import Fraction
 from functools import cache
+from itertools import repeat
+from operator import attrgetter, setitem
+from types import NoneType
 from typing import Any, ClassVar, Literal, TypeAlias
 
 from floatline.model.numbers import Number
@@ -115,6 +119,7 @@ class Result:
 
 
 _PLAIN = frozenset({str, int, bool})
+_MANY, _BATCH = 20, 1000
 
 
 @cache
@@ -145,7 +150,25 @@ def to_plain(value: Any) -> Any:
         value = value._asdict()
     if isinstance(value, Mapping):
         return {key: to_plain(item) for key, item in value.items()}
-    return [to_plain(item) for item in value]
+    items = list(value)
+    if len(items) > _MANY and is_dataclass(items[0]) and len(set(map(type, items))) == 1:
+        return [row for first in range(0, len(items), _BATCH) for row in _rows(items[first : first + _BATCH])]
+    return [to_plain(item) for item in items]
+
+
+def _rows(items: list[Any]) -> list[dict[str, Any]]:
+    """As ``to_plain`` on each of many objects of one class, but a field at a time."""
+    rows: list[dict[str, Any]] = [{} for _ in items]
+    for name, key, optional in _json_fields(items[0].__class__):
+        values = list(map(attrgetter(name), items))
+        types = set(map(type, values))
+        if types <= _PLAIN:
+            deque(map(setitem, rows, repeat(key), values), maxlen=0)
+        elif types != {NoneType} or not optional:
+            for row, value in zip(rows, values):
+                if value is not None or not optional:
+                    row[key] = to_plain(value)
+    return rows
 
 
 def listing(names: Sequence[str], most: int = 8) -> str:

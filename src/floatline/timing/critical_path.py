@@ -1,9 +1,12 @@
 """The schedule of a project whose tasks are fixed and limited by links and dates alone."""
 
+from itertools import repeat
+
 import numpy as np
 
 from floatline.model.numbers import show, tidy
 from floatline.model.project import Project
+from floatline.model.quick import from_columns
 from floatline.network.arrays import Arcs, Network, network_of, start_arcs
 from floatline.network.paths import chain_to, longest_paths
 from floatline.network.scale import Scale
@@ -31,23 +34,22 @@ def critical_path(project: Project, *, advise: bool = True) -> Schedule:
     if times.total_float.min() < 0:
         return Schedule.impossible(_late_reason(project, network, arcs, scale, advise), METHOD)
     early, late = times.early_start, times.late_start
-    columns = (early, early + network.duration, late, late + network.duration, *times[3:])
-    tasks = tuple(
-        ScheduledTask(
-            task.id,
-            True,
-            start,
-            end,
-            task.duration,
-            task.name or None,
-            late,
-            late_end,
-            total,
-            free,
-            total == 0,
-        )
-        for task, start, end, late, late_end, total, free in zip(project.tasks, *map(scale.numbers, columns))
-    )
+    ticks = {
+        "start": early,
+        "finish": early + network.duration,
+        "duration": network.duration,
+        "late_start": late,
+        "late_finish": late + network.duration,
+        "total_float": times.total_float,
+        "free_float": times.free_float,
+    }
+    columns = {name: scale.numbers(column) for name, column in ticks.items()} | {
+        "id": [task.id for task in project.tasks],
+        "name": [task.name or None for task in project.tasks],
+        "performed": repeat(True),
+        "critical": (times.total_float == 0).tolist(),
+    }
+    tasks = tuple(from_columns(ScheduledTask, len(early), columns))
     last = len(tasks) - 1 - int(np.argmax((early + network.duration)[::-1]))
     path = chain_to(last, longest_paths(arcs, network.release).parent)
     finish = scale.down(times.finish)

@@ -42,7 +42,7 @@ def violations(
     present, absent_or_extra = presence(project, spans.keys(), picks)
     found += absent_or_extra
     found += _link_violations(project, spans, present)
-    if level:
+    if level and (project.resources or project.stocks):
         found += resource_violations(project, spans, overloads, unlevelled)
         found += stock_violations(project, spans)
     last = max((end for _, end in spans.values()), default=0)
@@ -112,7 +112,11 @@ def cost_at(task: Task, duration: Number) -> Number:
 def _link_violations(project: Project, spans: Spans, present: set[str]) -> Iterator[Violation]:
     groups: dict[tuple[str, str], list[Link]] = defaultdict(list)
     for link in project.links:
-        if link.successor not in spans or link.predecessor not in present:
+        before, after = spans.get(link.predecessor), spans.get(link.successor)
+        is_plain = link.type == "FS" and link.max_lag is None and link.any is None
+        if is_plain and before and after and after[0] - before[1] >= link.lag:
+            continue
+        if after is None or link.predecessor not in present:
             continue
         if link.any is not None:
             groups[link.successor, link.any].append(link)
