@@ -24,9 +24,12 @@ from benchmarks.common import print_table, timed
 from floatline import Project, funding, generate
 from floatline.network.arrays import Arcs
 from floatline.network.problem import Problem, horizon_of, problem_of
+from floatline.rcpsp.funding import least_level
 from floatline.runtime.search import Search
 from floatline.solve.funding import oracle_for
-from floatline.solve.funding_search import least_level
+from floatline.solve.limits import Wishes
+from floatline.solve.question import Question
+from floatline.solve.request import Request
 from floatline.stocks import special
 
 Job = Callable[[], object]
@@ -118,7 +121,8 @@ def peer(project: Project, limit: float) -> int | None:
 
 def search(project: Project, limit: float) -> int | None:
     """The least opening level if our search proves it in time."""
-    plan, bound, _ = least_level(oracle_for(project, project.stocks[0]), Search(limit, workers=2))
+    limited = Search(limit, workers=2)
+    plan, bound, _ = least_level(oracle_for(Question(project, Request(), Wishes(), limited), 0), limited)
     return bound if plan is not None and plan.level == bound else None
 
 

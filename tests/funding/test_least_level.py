@@ -5,8 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 from floatline import Change, Link, Project, Resource, Stock, Task, funding, generate, read
-from floatline.solve import funding as front_door
-from floatline.solve.funding_oracle import Oracle
+from floatline.rcpsp.funding import Oracle
 from floatline.verify import violations
 from tests.support.funding import events_on, least_need, opened, series_parallel, trade_off
 from tests.support.projects import projects
@@ -34,9 +33,9 @@ def test_crews_and_other_stocks_are_respected(project):
 
 @settings(max_examples=10)
 @given(projects(most=3, stocks=1))
-def test_the_oracle_for_any_project_agrees(project):
+def test_the_search_agrees_without_the_special_cases(project):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(front_door, "oracle_for", Oracle)
+        patch.setattr(Oracle, "shortcut", lambda oracle, finish_by: (oracle.lowest, None))
         assert_matches_brute_force(project)
 
 

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from benchmarks.options import SHAPES, make_project, plain_frontier
 from floatline import Link, schedule
 from floatline.runtime.search import Search
-from floatline.solve.options import options, schedule_options
+from floatline.solve.options import options
+from floatline.solve.picking import schedule_options
 from floatline.solve.request import Request
 from floatline.variants import branch_and_bound, linked, pareto_front, reduction, space, tables
 from floatline.variants.linked import LinkedExplorer

@@ -55,8 +55,7 @@ level_option = click.option(
     default=None,
     help="Respect or ignore resources and stocks. P6 and Microsoft Project files ignore them by default.",
 )
-levelling_options = stacked(
-    level_option,
+limit_options = stacked(
     click.option("--resources", metavar="A,B", help="Level only these, by id or name. Implies --level."),
     click.option(
         "--limit",
@@ -66,6 +65,7 @@ levelling_options = stacked(
         help="A resource's limit, or a share of its unlevelled peak; with no name, for all. Implies --level.",
     ),
 )
+levelling_options = stacked(level_option, limit_options)
 seed_option = click.option("--seed", type=int, default=0, help="Seed of the random choices.")
 search_options = stacked(
     click.option(

@@ -74,10 +74,12 @@ class _Compiler:
         self.activities, self.project, self.calendars = activities, activities.project, activities.calendars
         self.rows = self._without_idle_relays(list(self._rows()))
         ends = {row.tail for row in self.rows}
+        callers = {activities.nodes[row.link.predecessor] for row in self.rows if row.head.task.conditional}
+        kept = ends | callers
         self.nodes = [
             node
             for node in activities.nodes.values()
-            if not node.under or node in ends or node.task.cost or node.is_manual_summary
+            if not node.under or node in kept or node.task.cost or node.is_manual_summary
         ]
         self.rows += list(self._summary_rows(ends))
         self.number = {node: k for k, node in enumerate(self.nodes)}

@@ -1,18 +1,22 @@
 """From a solution on a network to a schedule in the project's own terms, and back."""
 
 from dataclasses import replace
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from floatline.model.numbers import Number, tidy
+from floatline.model.project import Project
 from floatline.network.network import Network, Plan, Solution
 from floatline.network.order import FIXED_TIME, Balance, order_arcs, plan_balances, waits_of
 from floatline.network.paths import chain_to, longest_paths
 from floatline.network.project_calendars import calendars_of, days
 from floatline.network.times import constant_release, finish_limits, least_arcs
+from floatline.network.working_time import moment
 from floatline.results.base import Reason
 from floatline.results.schedule import Alternative, Schedule, ScheduledTask
+from floatline.timing.axis import date_at
 from floatline.timing.dated_schedule import schedule_of as dated_schedule
 from floatline.timing.floats import floats_of
 from floatline.timing.plans import Dates, plan_on_dates, unlevelled_dates
@@ -72,6 +76,13 @@ def time_of(network: Network, tick: int) -> Number:
     return days(
         calendars.offset(network.axis.instant(min(tick, network.axis.last), True)), calendars.main.day
     )
+
+
+def date_of(project: Project, network: Network, tick: int, finish: bool) -> datetime | None:
+    """The date of a tick of a project's network: between two days, a ``finish`` is the evening."""
+    if network.axis is None:
+        return date_at(project, network.time.down(tick), finish)
+    return moment(network.axis.instant(min(tick, network.axis.last), finish), project.source)
 
 
 def plan_of(network: Network, schedule: Schedule) -> Plan:

@@ -1,7 +1,7 @@
 """The best plan of any network: with options, either-or links or crashing, or with none of them."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from floatline.rcpsp.bounds.choices import least_finish
 from floatline.runtime.search import Search
 from floatline.solve.request import Request
 from floatline.solve.solver import solve_fixed
+from floatline.variants.calendars import CalendarSearch, suits
 
 # Likely choices from a special algorithm, as plans whose times mean nothing, with a bound or a refutation.
 Advice: TypeAlias = Callable[[Search], Iterable[Solution]]
@@ -20,6 +21,8 @@ METHOD = "cp"
 # CP-SAT alone is slow to find a good plan for more tasks than this, so it is given one.
 _MOST_TASKS_UNAIDED = 150
 _MOST_SECONDS_A_STEP = 20.0
+# On calendars, options are left to CP-SAT once the forward pass has had this share of the time.
+SHARE_FOR_PASSES = 1 / 8
 
 
 def solve(network: Network, request: Request, search: Search, advice: Advice | None = None) -> Solution:
@@ -35,7 +38,14 @@ def solve(network: Network, request: Request, search: Search, advice: Advice | N
 
     goal = "cost" if request.minimize == "cost" else "finish"
     known = Solution("unknown", None, 0, METHOD)
-    if network.size > _MOST_TASKS_UNAIDED or _is_too_large(network, None, search):
+    if request.method == "auto" and suits(network):
+        alone = _is_too_large(network, None, search)
+        known = _best_variant(
+            network, goal, search.part(None if alone else search.remaining * SHARE_FOR_PASSES)
+        )
+        if alone or known.status in ("optimal", "infeasible") or (search.satisfied and known.plan):
+            return known
+    elif network.size > _MOST_TASKS_UNAIDED or _is_too_large(network, None, search):
         known = _first_plan(network, request, search, advice)
         if known.status == "infeasible" or search.expired:
             return known
@@ -45,6 +55,16 @@ def solve(network: Network, request: Request, search: Search, advice: Advice | N
     if found.plan is not None and goal == "cost":
         return found._replace(bound=max(found.bound, least_finish(network)))
     return found
+
+
+def _best_variant(network: Network, goal: Literal["finish", "cost"], search: Search) -> Solution:
+    """By the forward pass on calendars, where only options are to be decided."""
+    passes = CalendarSearch(network)
+    points, proved = passes.frontier(search, goal)
+    if not points:
+        return Solution("infeasible" if proved else "unknown", None, passes.least_finish(), "options")
+    bound = points[0].finish if proved and goal == "finish" else passes.least_finish()
+    return Solution("optimal" if proved else "feasible", passes.plan(points[0].picks), bound, "options")
 
 
 def _is_too_large(network: Network, plan: Plan | None, search: Search) -> bool:
@@ -61,6 +81,10 @@ def _first_plan(network: Network, request: Request, search: Search, advice: Advi
     """Level a few likely choices quickly, and go on with the best: to the end, if CP-SAT cannot follow."""
     bound = least_finish(network)
     advised = list(advice(_step(search, 1 / 3))) if advice else []
+    if not advised and suits(free := network.without_limits()):
+        advised = [
+            _best_variant(free, "cost" if request.minimize == "cost" else "finish", _step(search, 1 / 4))
+        ]
     if bound > network.due.max() or any(item.status == "infeasible" for item in advised):
         return Solution("infeasible", None, NO_LIMIT, METHOD)
     bound = max([bound, *(item.bound for item in advised)])

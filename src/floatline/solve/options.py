@@ -1,22 +1,25 @@
 """``options``: the ways of doing the job that fit the deadline and the budget."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
-from functools import cache
+from functools import cache, partial
 
-from floatline.model.errors import UnsupportedError
-from floatline.model.numbers import Number
+from floatline.model.numbers import Number, Time, as_number
 from floatline.model.project import Project
-from floatline.results.base import Reason
+from floatline.network.project_calendars import calendars_of
+from floatline.network.working_time import instant
 from floatline.results.options import Options, Variant
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
-from floatline.solve.request import Request, amount, prepare
+from floatline.solve.limits import GivenLimits
+from floatline.solve.network_explorer import NetworkExplorer
+from floatline.solve.picking import why_none
+from floatline.solve.question import Question, question_for
+from floatline.solve.request import Request, amount
 from floatline.timing.axis import date_at, with_dates
-from floatline.timing.critical_path import critical_path
-from floatline.variants.choices import fixed_project, menu_of
-from floatline.variants.explorer import Explorer, nearest_misses, option_usage
+from floatline.variants.choices import Menu, menu_of
+from floatline.variants.explorer import Explorer, finish_order, nearest_misses, option_usage
 from floatline.variants.linked import LinkedExplorer
 from floatline.verify import verified
 
@@ -31,6 +34,8 @@ def options(
     all: bool = False,
     on_variant: Callable[[Variant], object] | None = None,
     level: bool | None = None,
+    resources: Iterable[str] | str | None = None,
+    limits: GivenLimits | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     workers: int | None = None,
     seed: int = 0,
@@ -40,6 +45,7 @@ def options(
     With ``all``, the result also holds every acceptable variant. ``on_variant`` is given each of them as
     it is found, which needs no memory for them. The problem is NP-hard: at ``time_limit`` seconds, or on
     Ctrl-C, what was found comes back marked as not proved.
+    ``resources`` and ``limits`` are as in ``schedule``.
 
     >>> from floatline import Project, Task
     >>> crane = Task("crane", 1, cost=900, option="lift/crane")
@@ -47,90 +53,76 @@ def options(
     >>> [(v.finish, v.cost, v.picks) for v in options(Project((crane, hoist))).frontier]
     [(1, 900, {'lift': 'crane'}), (4, 200, {'lift': 'hoist'})]
     """
-    money = amount("budget", budget)
-    flat = prepare(project, deadline=deadline, level=level)
+    request = Request(budget=amount("budget", budget))
     with searching(time_limit, workers, seed) as search:
-        explorer = explorer_for(flat, money)
+        question = question_for(project, request, search, level, resources, limits, deadline)
+        explorer = _explorer_for(question)
         listing = all or on_variant is not None
-        share = search.part(search.remaining * 0.75 if listing else None)
-        result = _frontier(project, flat, money, explorer, share)
+        result = _frontier(question, explorer, search.part(search.remaining * (0.75 if listing else 0.9)))
         if result.frontier:
             known = [variant.picks for variant in result.frontier]
             share = search.part(search.remaining / 2 if listing else None)
-            result = replace(result, usage=option_usage(menu_of(flat), explorer, known, share))
+            result = replace(result, usage=option_usage(_menu(question), explorer, known, share))
         if listing:
             result = _with_variants(project, result, explorer, search, all, on_variant)
     return result
 
 
-def explorer_for(project: Project, budget: Number | None) -> Explorer:
-    """The one place that picks the method for a flattened project."""
-    if project.has_limits or project.has_alternatives:
-        from floatline.solve.general_options import GeneralExplorer
-
-        return GeneralExplorer(project, budget)
-    return LinkedExplorer(project, budget)
-
-
-def schedule_options(project: Project, request: Request, search: Search) -> Schedule | None:
-    """The fastest acceptable variant of a flattened project, and the cheapest among equals (or the reverse).
-
-    None if resources, stocks, either-or links or crashing come into it.
-    """
-    crashing = request.crash and any(task.crash for task in project.tasks)
-    if project.has_limits or project.has_alternatives or crashing:
-        return None
-    if request.method not in ("auto", "cp"):
-        raise UnsupportedError(f"the method {request.method!r} cannot pick between options: use auto or cp")
-    explorer = LinkedExplorer(project, request.budget, request.method)
-    plans, proved = explorer.frontier(search, request.minimize)
-    if plans:
-        plan = _with_floats(project, plans[0])
-        bound = plan.finish if proved and request.minimize == "finish" else explorer.least_finish()
-        return replace(plan, status="optimal" if proved else "feasible", lower_bound=bound)
-    if proved:
-        return Schedule.impossible(why_none(project, request.budget, search)[0], explorer.method)
-    return Schedule.unknown(explorer.least_finish(), explorer.method)
+def _explorer_for(question: Question) -> Explorer:
+    """The one place that picks the method."""
+    plain = question.plain
+    if plain is None or plain.has_limits or plain.has_alternatives:
+        return NetworkExplorer(question, question.in_force.network)
+    return LinkedExplorer(plain, question.request.budget)
 
 
-def why_none(project: Project, budget: Number | None, search: Search) -> tuple[Reason, list[Schedule]]:
-    """Why a flattened project is known to have no acceptable variant, and the nearest misses."""
-    explorer = explorer_for(replace(project, deadline=None), None)
-    if project.deadline is None and budget is None:
-        return explorer.contradiction(search), []
-    free = explorer.frontier(search)
-    if free.plans:
-        return nearest_misses(project, budget, free)
-    if free.proved:
-        return explorer.contradiction(search), []
-    return Reason("None keeps within the limits. Allow more time to learn how near they come.", ()), []
+def _menu(question: Question) -> Menu:
+    return menu_of(question.plain or question.in_force.network)
 
 
-def _frontier(
-    project: Project, flat: Project, budget: Number | None, explorer: Explorer, search: Search
-) -> Options:
-    found, proved = explorer.frontier(search)
-    plans = tuple(_dated(project, verified(flat, plan)) for plan in found)
-    names = [name for names in menu_of(flat).options.values() for name in names]
+def _frontier(question: Question, explorer: Explorer, search: Search) -> Options:
+    project, plain = question.project, question.plain
+    plans, proved = explorer.frontier(search)
+    if isinstance(explorer, LinkedExplorer) and plain is not None:
+        plans = [_dated(project, verified(plain, plan)) for plan in plans]
+    names = [name for names in _menu(question).options.values() for name in names]
     result = Options(
         status=("optimal" if proved else "feasible") if plans else ("infeasible" if proved else "unknown"),
         proved=proved,
         frontier=tuple(map(_variant, plans)),
         usage=dict.fromkeys(names, "none" if proved else "unknown"),
-        plans=plans,
-        notes=flat.notes + ("Crash data are ignored.",) * any(task.crash for task in flat.tasks),
+        plans=tuple(plans),
+        notes=question.notes + ("Crash data are ignored.",) * any(task.crash for task in project.tasks),
     )
     if result.status != "infeasible":
         return result
-    from floatline.solve.explaining import explained
+    from floatline.solve.explaining import explained, explained_on
 
-    if isinstance(explorer, LinkedExplorer):
-        told, nearest = why_none(flat, budget, search)
-        reason = explained(project, flat, Request(budget=budget), told, search)
+    if isinstance(explorer, LinkedExplorer) and plain is not None:
+        told, nearest = why_none(plain, question.request.budget, search)
+        reason = explained(project, plain, question.request, told, search)
+        nearest = [_dated(project, plan) for plan in nearest]
     else:
-        reason = explained(project, flat, Request(budget=budget), None, search)
-        nearest = why_none(flat, budget, search.part(_SECONDS_FOR_NEAREST))[1]
-    return replace(result, reason=reason, nearest=tuple(_variant(_dated(project, p)) for p in nearest))
+        reason = explained_on(project, question.in_force.network, question.request, None, search)
+        nearest = _nearest(question, search.part(_SECONDS_FOR_NEAREST))
+    return replace(result, reason=reason, nearest=tuple(map(_variant, nearest)))
+
+
+def _nearest(question: Question, search: Search) -> list[Schedule]:
+    """The variants that come closest to a deadline and a budget that none keeps."""
+    project, budget = question.project, question.request.budget
+    if project.deadline is None and budget is None:
+        return []
+    free = Question(replace(project, deadline=None), Request(), question.wishes, search)
+    frontier = NetworkExplorer(free, free.in_force.network).frontier(search)
+    on_time = None if project.deadline is None else partial(_is_on_time, project, project.deadline)
+    return nearest_misses(frontier, budget, on_time).plans
+
+
+def _is_on_time(project: Project, deadline: Time, plan: Schedule) -> bool:
+    if plan.finish_date is None:
+        return (plan.finish or 0) <= as_number(deadline)
+    return instant(plan.finish_date) <= calendars_of(project).last_instant(deadline)
 
 
 def _dated(project: Project, plan: Schedule) -> Schedule:
@@ -154,7 +146,7 @@ def _with_variants(
     kept, count, date_of = [], 0, cache(lambda finish: date_at(project, finish, True))
     for variant in explorer.variants(search) if result.frontier else ():
         count += 1
-        if project.start is not None:
+        if project.start is not None and variant.finish_date is None:
             variant = replace(variant, finish_date=date_of(variant.finish))
         if keep:
             kept.append(variant)
@@ -164,16 +156,7 @@ def _with_variants(
     return replace(
         result,
         status="feasible" if result.frontier and not complete else result.status,
-        variants=tuple(sorted(kept, key=lambda variant: (variant.finish, variant.cost))) if keep else None,
+        variants=tuple(sorted(kept, key=finish_order)) if keep else None,
         listed=count,
         complete=complete,
     )
-
-
-def _with_floats(project: Project, plan: Schedule) -> Schedule:
-    if not any(task.performed for task in plan.tasks):
-        return plan
-    fixed = critical_path(fixed_project(project, plan.picks or {}))
-    timed = {task.id: task for task in fixed.tasks}
-    tasks = tuple(timed.get(task.id, task) for task in plan.tasks)
-    return replace(plan, tasks=tasks, critical_path=fixed.critical_path)

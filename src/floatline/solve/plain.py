@@ -35,7 +35,7 @@ def special_answer(project: Project, request: Request, search: Search) -> Schedu
     """The answer of the algorithm that is made for this kind of project, if there is one and it can tell."""
     crashing = request.crash and any(task.crash for task in project.tasks)
     if project.has_options:
-        from floatline.solve.options import schedule_options
+        from floatline.solve.picking import schedule_options
 
         return schedule_options(project, request, search)
     if project.has_alternatives:

@@ -1,18 +1,19 @@
 """A project compiled once for a question, and the check that every plan passes before it is shown."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property, partial
 
-from floatline.model.errors import InternalError
+from floatline.model.errors import Fault, InputError, InternalError
 from floatline.model.project import Project
 from floatline.network.network import Network, Solution
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.answers import Answer, answer_of
-from floatline.solve.dated import schedule_dated
+from floatline.solve.dated import schedule_dated, with_deadline
 from floatline.solve.general import Advice, solve
 from floatline.solve.levelling import InForce, Levelling
-from floatline.solve.limits import Wishes
+from floatline.solve.limits import GivenLimits, Wishes, wishes_of
 from floatline.solve.plain import advice, over_budget, special_answer
 from floatline.solve.request import Request, compile_network, is_plain, prepare
 from floatline.timing.axis import with_dates
@@ -104,3 +105,30 @@ class Question:
                 f"this is a fault in floatline: {broken[0].text}"
             )
         return answer._replace(schedule=replace(result, notes=(*self.notes, *result.notes)))
+
+
+def question_for(
+    project: Project,
+    request: Request,
+    search: Search,
+    level: bool | None,
+    resources: Iterable[str] | str | None,
+    limits: GivenLimits | None,
+    deadline: object,
+) -> Question:
+    """The question that the arguments of ``schedule`` with these names put."""
+    wishes = wishes_of(project, resources, limits)
+    levelled = is_levelled(project, level, wishes, request)
+    return Question(with_deadline(project, deadline), request, wishes if levelled else None, search)
+
+
+def is_levelled(project: Project, level: bool | None, wishes: Wishes, request: Request) -> bool:
+    """Whether resources and stocks count. Raises ``InputError`` if the arguments contradict each other."""
+    asked = bool(wishes) or request.minimize == "peak"
+    if asked and level is False:
+        raise InputError("resources, limits and the least peak all need levelling, which is turned off")
+    if request.minimize == "peak" and not any(task.uses for task in project.tasks):
+        raise InputError(Fault("no task uses a resource, so there is no peak", "minimize"), project.source)
+    if request.minimize == "peak" and wishes.limits:
+        raise InputError(Fault("the least peak sets the limits itself, so give none", "limit"))
+    return (asked or (project.level if level is None else level)) and project.has_limits

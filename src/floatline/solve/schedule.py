@@ -11,10 +11,10 @@ from floatline.model.project import Project
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, searching
 from floatline.solve.dated import with_deadline
-from floatline.solve.limits import GivenLimits, Wishes, wishes_of
+from floatline.solve.limits import GivenLimits, wishes_of
 from floatline.solve.naming import task_named
 from floatline.solve.plain import solve_flat
-from floatline.solve.question import Question
+from floatline.solve.question import Question, is_levelled
 from floatline.solve.request import Request, amount
 from floatline.solve.solver import METHODS
 
@@ -84,18 +84,6 @@ def schedule(
 
         result = traced_schedule(project, answer._replace(schedule=result), traced, request)
     return result
-
-
-def is_levelled(project: Project, level: bool | None, wishes: Wishes, request: Request) -> bool:
-    """Whether resources and stocks count. Raises ``InputError`` if the arguments contradict each other."""
-    asked = bool(wishes) or request.minimize == "peak"
-    if asked and level is False:
-        raise InputError("resources, limits and the least peak all need levelling, which is turned off")
-    if request.minimize == "peak" and not any(task.uses for task in project.tasks):
-        raise InputError(Fault("no task uses a resource, so there is no peak", "minimize"), project.source)
-    if request.minimize == "peak" and wishes.limits:
-        raise InputError(Fault("the least peak sets the limits itself, so give none", "limit"))
-    return (asked or (project.level if level is None else level)) and project.has_limits
 
 
 def _by_cost(project: Project, request: Request, result: Schedule) -> Schedule:

@@ -7,7 +7,7 @@ from typing import Protocol, TypeAlias
 
 from floatline.model.errors import InputError, suggestion
 from floatline.model.project import Choice, Link, Project, Task
-from floatline.network.graph import graph_of, topological_order
+from floatline.network.graph import Graph, graph_of, topological_order
 from floatline.results.options import full_names
 
 # From each choice that arises to its option: {"roof": "prefab"}.
@@ -136,17 +136,23 @@ def _pick_faults(menu: Menu, picks: Picks) -> Iterator[str]:
             yield f"the choice {choice!r} arises only under {menu.within[choice]}"
 
 
+def condition_graph(project: Optioned) -> Graph:
+    """The links by which a task calls for a conditional one."""
+    tasks = project.tasks
+    number = {task.id: n for n, task in enumerate(tasks)}
+    links = [link for link in project.links if tasks[number[link.successor]].conditional]
+    return graph_of(len(tasks), [(number[link.predecessor], number[link.successor]) for link in links])
+
+
 _ALWAYS = ""
 
 
-def needless_conditions(project: Project, menu: Menu) -> set[str]:
+def needless_conditions(project: Optioned, menu: Menu) -> set[str]:
     """The conditional tasks that could as well be plain. Those on or after a cycle are not tried."""
     tasks = project.tasks
     if not any(task.conditional for task in tasks):
         return set()
-    number = {task.id: n for n, task in enumerate(tasks)}
-    pairs = [(number[link.predecessor], number[link.successor]) for link in project.links]
-    graph = graph_of(len(tasks), [(tail, head) for tail, head in pairs if tasks[head].conditional])
+    graph = condition_graph(project)
     led_by: dict[int, set[str]] = defaultdict(set)  # The options that are each enough to reach a task.
     needless = set()
     for n in topological_order(graph).tolist():

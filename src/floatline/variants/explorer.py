@@ -1,7 +1,8 @@
 """The questions that ``options`` puts to whichever method suits the project, and what follows from them."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
+from datetime import datetime
 from typing import NamedTuple, Protocol
 
 from floatline.model.numbers import Number, as_number, show
@@ -30,7 +31,7 @@ class Wanted(NamedTuple):
 
 
 class Explorer(Protocol):
-    """The acceptable variants of one flattened project, under its deadline and a budget."""
+    """The acceptable variants of one project, under its deadline and a budget."""
 
     def frontier(self, search: Search) -> Frontier:
         """One schedule for each pair of finish and cost that no acceptable variant beats."""
@@ -40,9 +41,6 @@ class Explorer(Protocol):
 
     def witness(self, wanted: Wanted, known: Sequence[Picks], search: Search) -> tuple[Status, list[Picks]]:
         """Acceptable variants of the kind wanted: none if "infeasible" or "unknown". ``known`` are hints."""
-
-    def contradiction(self, search: Search) -> Reason:
-        """Why there is no variant at all. Asked only with no deadline, no budget and an empty frontier."""
 
 
 def option_usage(menu: Menu, explorer: Explorer, known: Sequence[Picks], search: Search) -> dict[str, Usage]:
@@ -64,38 +62,59 @@ def option_usage(menu: Menu, explorer: Explorer, known: Sequence[Picks], search:
     return usage
 
 
-def nearest_misses(project: Project, budget: Number | None, free: Frontier) -> tuple[Reason, list[Schedule]]:
+def finish_order(item: Schedule | Variant) -> tuple[datetime | Number, Number]:
+    """Sorts by the real finish, and then by cost."""
+    return item.finish_date or item.finish or 0, item.cost or 0
+
+
+class Misses(NamedTuple):
+    """The fastest variant, within the budget if any is, and the cheapest, on time if any is."""
+
+    fastest: Schedule | None
+    cheapest: Schedule | None
+
+    @property
+    def plans(self) -> list[Schedule]:
+        distinct = {id(plan): plan for plan in self if plan is not None}
+        return sorted(distinct.values(), key=finish_order)
+
+
+def nearest_misses(
+    free: Frontier, budget: Number | None, on_time: Callable[[Schedule], bool] | None
+) -> Misses:
     """Read the misses off ``free``, the frontier of the project without its deadline and budget."""
-    deadline = None if project.deadline is None else as_number(project.deadline)
     affordable = [plan for plan in free.plans if budget is None or (plan.cost or 0) <= budget]
-    punctual = [plan for plan in free.plans if deadline is None or (plan.finish or 0) <= deadline]
-    found = "" if free.proved else " found"
-    lines, nearest = [], []
-    tasks: list[str] = []
-    if deadline is not None and (affordable or not punctual):
-        plan = (affordable or free.plans)[0]
-        among = " within the budget" if affordable and budget is not None else ""
+    punctual = list(filter(on_time, free.plans))
+    return Misses(
+        (affordable or free.plans)[0] if free.plans and on_time and (affordable or not punctual) else None,
+        (punctual or free.plans)[-1]
+        if free.plans and budget is not None and (punctual or not affordable)
+        else None,
+    )
+
+
+def why_missed(project: Project, budget: Number | None, misses: Misses, proved: bool) -> Reason:
+    """By how much the nearest variants of a project in plain numbers miss its deadline and the budget."""
+    deadline = None if project.deadline is None else as_number(project.deadline)
+    found, lines, tasks = "" if proved else " found", list[str](), list[str]()
+    if (plan := misses.fastest) is not None and deadline is not None:
+        among = " within the budget" if budget is not None and (plan.cost or 0) <= budget else ""
         finish = plan.finish or 0
         reached, due = (time_text(project, time, True) for time in (finish, deadline))
         lines.append(
             f"The fastest variant{found}{among}{_named(plan)} finishes at {reached}, "
             f"which misses the deadline of {due} by {show(finish - deadline)}."
         )
-        nearest.append(plan)
         tasks += _slowest(project, plan)
-    if budget is not None and (punctual or not affordable):
-        plan = (punctual or free.plans)[-1]
-        among = " that meets the deadline" if punctual and deadline is not None else ""
+    if (plan := misses.cheapest) is not None and budget is not None:
+        among = " that meets the deadline" if deadline is not None and (plan.finish or 0) <= deadline else ""
         cost = plan.cost or 0
         lines.append(
             f"The cheapest variant{found}{among}{_named(plan)} costs {show(cost)}, "
             f"which is {show(cost - budget)} over the budget of {show(budget)}."
         )
-        if plan not in nearest:
-            nearest.append(plan)
         tasks += _dearest(project, plan, cost - budget)
-    nearest.sort(key=lambda plan: plan.finish or 0)
-    return Reason(" ".join(lines), tuple(dict.fromkeys(tasks))), nearest
+    return Reason(" ".join(lines), tuple(dict.fromkeys(tasks)))
 
 
 def _named(plan: Schedule) -> str:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from floatline.model.numbers import Number
 from floatline.model.project import Project
+from floatline.network.compile import compile_plain
 from floatline.results.base import Reason, Status
 from floatline.results.options import Variant, full_names
 from floatline.runtime.search import Search
@@ -25,14 +26,14 @@ MOST_PLANNED = 60_000
 
 
 class LinkedExplorer:
-    """The ``Explorer`` for projects with no resources, stocks or either-or links.
+    """The ``Explorer`` for projects in plain numbers with no resources, stocks or either-or links.
 
     It works on tables of picks. CP-SAT takes over where the project does not fit them, where even one
     variant is hard to find (which suits clause learning), or if the ``method`` is "cp".
     """
 
     def __init__(self, project: Project, budget: Number | None, method: str = "auto") -> None:
-        self.space = Space(project, budget)
+        self.space = Space(compile_plain(project, budget=budget))
         self._multipath = multipath_of(project)
         self._events = None if method == "cp" else events_of(self.space)
         self._brancher = None if self._events is None else BranchAndBound(self._events, self.space)
@@ -101,6 +102,7 @@ class LinkedExplorer:
         return "feasible" if found else "unknown" if search.expired else "infeasible", found
 
     def contradiction(self, search: Search) -> Reason:
+        """Why there is no variant at all. Asked only with no deadline, no budget and an empty frontier."""
         if reason := self._multipath and self._multipath.contradiction():
             return reason
         from floatline.variants.contradiction import contradiction

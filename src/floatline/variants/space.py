@@ -6,16 +6,16 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from floatline.model.numbers import Number, as_number
-from floatline.model.project import Project
-from floatline.network.arrays import Arcs, network_of, start_arcs
+from floatline.network.arrays import Arcs
 from floatline.network.graph import Graph, build_graph
+from floatline.network.network import Network
 from floatline.network.paths import chain_to, settle
-from floatline.network.scale import NO_LIMIT, Scale
+from floatline.network.scale import NO_LIMIT
+from floatline.network.times import least_arcs, least_durations, sure_arcs
 from floatline.results.options import Variant, full_names
 from floatline.results.schedule import Schedule, ScheduledTask
 from floatline.runtime.kernel import COMPILE_ABOVE, Flags, Ints, at_speed, if_ready, kernel
-from floatline.variants.choices import Picks, menu_of, needless_conditions, split
+from floatline.variants.choices import Picks, condition_graph, menu_of, needless_conditions, split
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -57,7 +57,7 @@ class Work(NamedTuple):
     conditional: Flags
     choice: Ints  # of each option
     outer: Ints  # the option that each option is nested in
-    successors: Graph
+    calls: Graph  # the links to conditional tasks
     arcs: Arcs
 
 
@@ -81,28 +81,30 @@ class Point(NamedTuple):
 
 
 class Space:
-    """The variants of a flattened project that is limited by links, dates and a budget alone."""
+    """The variants of a network that is limited by links, dates and a budget alone.
 
-    def __init__(self, project: Project, budget: Number | None) -> None:
-        self.project, self.menu = project, menu_of(project)
-        tasks, groups = project.tasks, self.menu.options.values()
+    On several calendars each arc is at its least length, so every finish is only a bound.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self.project, self.menu = network.project, menu_of(network)
+        tasks, groups = network.tasks, self.menu.options.values()
         self.number = {name: n for n, name in enumerate((name for group in groups for name in group), 1)}
-        network, self.time = network_of(project)
-        self.money = Scale.fitting([task.cost for task in tasks], "the costs", project.source)
-        self.budget = NO_LIMIT if budget is None else max(-NO_LIMIT, min(NO_LIMIT, self.money.up(budget)))
-        self.deadline = NO_LIMIT if project.deadline is None else self.time.up(as_number(project.deadline))
-        needless = needless_conditions(project, self.menu)
+        self.time, self.money = network.time, network.money
+        self.budget = NO_LIMIT if network.budget is None else network.budget
+        self.deadline = int(network.deadline.max())
+        needless = needless_conditions(network, self.menu)
         self.work = Work(
-            network.duration,
+            least_durations(network, network.duration),
             network.release,
             network.due,
-            self.money.array(task.cost for task in tasks),
+            network.cost,
             np.array([self.number.get(task.option or "", 0) for task in tasks], np.int64),
             np.array([task.conditional and task.id not in needless for task in tasks], np.bool_),
             np.repeat(np.arange(len(groups) + 1), [1, *map(len, groups)]),
             np.array([0, *(self.number.get(self.menu.within.get(split(n)[0], ""), 0) for n in self.number)]),
-            build_graph(len(tasks), network.tail, network.head, network.head),
-            start_arcs(network),
+            condition_graph(network),
+            least_arcs(network, sure_arcs(network)),
         )
         self.speed = KernelSpeed()
 
@@ -127,15 +129,19 @@ class Space:
         return Point(int(bound.finish), int(bound.cost), picks) if bound.viable else None
 
     def greedy(self) -> list[Point]:
-        """The quickest option of every choice, and the cheapest: those of the two that are acceptable."""
-        found = []
+        """Those of the ``greedy_picks`` that are acceptable."""
+        return [point for point in map(self.point, self.greedy_picks()) if point is not None]
+
+    def greedy_picks(self) -> list[Picks]:
+        """The quickest option of every choice, and the cheapest."""
+        found: list[Picks] = []
         for amounts in (self.work.duration, self.work.cost):
             total = np.zeros(len(self.number) + 1, np.int64)
             np.add.at(total, self.work.option, amounts)
             of = dict(zip(self.number, total[1:].tolist()))
             preferred = dict(split(min(names, key=of.__getitem__)) for names in self.menu.options.values())
-            found.append(self.point(self.menu.completed(preferred)))
-        return [point for point in found if point is not None]
+            found.append(self.menu.completed(preferred))
+        return found
 
     def variant(self, point: Point) -> Variant:
         """A point in the project's units."""
@@ -223,8 +229,8 @@ def reached(work: Work, allowed: Flags, promised: bool) -> Flags:
     while height:
         height -= 1
         task = stack[height]
-        for arc in range(work.successors.first[task], work.successors.first[task + 1]):
-            after = work.successors.head[arc]
+        for arc in range(work.calls.first[task], work.calls.first[task + 1]):
+            after = work.calls.head[arc]
             if allowed[work.option[after]] and not found[after]:
                 found[after], stack[height] = True, after
                 height += 1

@@ -84,7 +84,7 @@ def events_of(space: Space) -> Events | None:
     for (tail, head), length in arcs.items():
         _keep_longer(fixed, (same.get(tail, tail), same.get(head, head)), length)
     before: dict[int, list[int]] = defaultdict(list)
-    links = space.work.successors
+    links = space.work.calls
     for tail, head in zip(np.repeat(range(len(sure)), np.diff(links.first)).tolist(), links.head.tolist()):
         before[head].append(tail)
     spans = {task: (same[start[task]], same[end[task]]) for task in open_tasks}

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from floatline.cli.answering import answers
-from floatline.cli.options import deadline_option, level_option, search_options
+from floatline.cli.options import deadline_option, levelling_options, search_options
 from floatline.cli.reading import reads_project
 from floatline.formats.files import write_atomically
 from floatline.model.errors import InputError
@@ -13,6 +13,7 @@ from floatline.model.project import Project
 from floatline.rcpsp.bounds.registry import BOUNDS
 from floatline.results.bounds import Bounds
 from floatline.solve.bounds import bounds, mps_model
+from floatline.solve.request import is_plain
 
 _USUAL = ", ".join(name for name, entry in BOUNDS.items() if entry.by_default)
 _OTHERS = ", ".join(name for name, entry in BOUNDS.items() if not entry.by_default)
@@ -32,7 +33,7 @@ _OTHERS = ", ".join(name for name, entry in BOUNDS.items() if not entry.by_defau
     "--model", type=click.Choice(["dt", "ddt", "flow", "partition"]), help="Which model.  [default: dt]"
 )
 @click.option("--explain/--no-explain", default=True, help="If it is impossible, find what conflicts.")
-@level_option
+@levelling_options
 @deadline_option
 @search_options
 def command(
@@ -46,11 +47,14 @@ def command(
     if os.path.exists(mps) and os.path.exists(project.source) and os.path.samefile(mps, project.source):
         raise InputError("the model would replace the project file: choose another name", mps)
     model = model or "dt"
-    text = mps_model(project, model, level=options["level"], deadline=options["deadline"])
+    text = mps_model(
+        project, model, **{name: options[name] for name in ("level", "resources", "limits", "deadline")}
+    )
     result = bounds(project, only=only or "critical-path", **options)
     if text is None:
         return replace(
             result, notes=(*result.notes, "No model is written: the links and dates cannot be met.")
         )
     write_atomically(mps, text.encode("ascii"))
-    return replace(result, notes=(*result.notes, f"The {model} model is written to {mps}."))
+    relaxed = "" if is_plain(project) else " On these calendars it is a relaxation: its optimum is a bound."
+    return replace(result, notes=(*result.notes, f"The {model} model is written to {mps}.{relaxed}"))

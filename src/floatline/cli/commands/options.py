@@ -6,7 +6,13 @@ import click
 
 from floatline.cli.answering import answers, exit_code
 from floatline.cli.messages import show_notes
-from floatline.cli.options import budget_option, deadline_option, level_option, search_options, seed_option
+from floatline.cli.options import (
+    budget_option,
+    deadline_option,
+    levelling_options,
+    search_options,
+    seed_option,
+)
 from floatline.cli.reading import reads_project
 from floatline.display.text import printable
 from floatline.model.numbers import show
@@ -22,7 +28,7 @@ from floatline.solve.options import options
 @deadline_option
 @budget_option
 @click.option("--all", "every", is_flag=True, help="Also list every acceptable variant, as it is found.")
-@level_option
+@levelling_options
 @search_options
 @seed_option
 def command(project: Project, every: bool, **settings: Any) -> Options:

@@ -15,7 +15,9 @@ from floatline.runtime.search import Search
 _MODELS = {"dt": DT, "ddt": DDT, "flow": FLOW, "partition": PARTITION}
 
 
-def export(problem: Problem, model: str, ticks: int, ids: Sequence[str]) -> str | None:
+def export(
+    problem: Problem, model: str, ticks: int, ids: Sequence[str], remarks: Sequence[str] = ()
+) -> str | None:
     """The text of the file, or None if the links and dates leave some task no time window."""
     if model not in _MODELS:
         raise InputError(f"unknown model {model!r}{suggestion(model, _MODELS)}: use {', '.join(_MODELS)}")
@@ -26,6 +28,7 @@ def export(problem: Problem, model: str, ticks: int, ids: Sequence[str]) -> str 
     comments = [
         f"floatline's {builder.name} model. The objective, to be made least, is the project's finish.",
         f"Variables count time in steps of 1/{ticks} of the project's unit.",
+        *remarks,
         "start_I is the start of task I.",
         *(f"task {number} is {name[:60]!a}" for number, name in enumerate(ids)),
     ]
