@@ -7,6 +7,7 @@ from floatline.display.text_table import LONG, table_lines
 from floatline.display.window import Window, wrapped
 from floatline.model.project import Project
 from floatline.results.base import Result
+from floatline.results.levelling import levelling_lines, peak_lines
 from floatline.results.schedule import Schedule
 
 
@@ -18,7 +19,7 @@ def print_result(result: Result, project: Project | None = None) -> None:
     if result._summary_first:
         lines, sentences = [*_sentence_lines(sentences, window), ""], []
     elif not window.interactive and any(len(table.rows) > LONG for table in tables):
-        lines += [*_sentence_lines(sentences[:1], window), ""]  # A pager or a file opens at the top.
+        lines += [*_sentence_lines(_opening(result, sentences), window), ""]  # A pager opens at the top.
     for table in tables:
         if len(tables) > 1 or result._summary_first:
             lines.append(window.styled(window.clipped(printable(table.title), window.width), "bold"))
@@ -28,6 +29,13 @@ def print_result(result: Result, project: Project | None = None) -> None:
 
         lines += [*gantt_lines(project, result, window), ""]
     click.echo("\n".join(lines + _sentence_lines(sentences, window)).rstrip("\n"), color=window.colour)
+
+
+def _opening(result: Result, sentences: list[str]) -> list[str]:
+    """The headline, with what levelling did and left undone."""
+    if not isinstance(result, Schedule) or not result.resources:
+        return sentences[:1]
+    return [sentences[0], *(peak_lines if result.minimize == "peak" else levelling_lines)(result)]
 
 
 def _sentence_lines(sentences: list[str], window: Window) -> list[str]:

@@ -55,8 +55,8 @@ def levelling_lines(plan: Schedule) -> Iterator[str]:
         return
     names = {item.id: item.name for item in plan.resources}
     yield f"{coverage(plan.resources)} {_HOW_TO_SET_LIMITS}"
-    if moved := sum(bool(row.delay) for row in plan.tasks):
-        yield f"Levelling moves {_counted(moved, 'task')}{_added(plan)}."
+    if any(item.levelled for item in plan.resources):
+        yield _moves(plan)
     if plan.bottleneck is not None:
         name = names.get(plan.bottleneck, plan.bottleneck)
         yield f"The limit on {name} is the main reason that the remaining time more than doubles: check it."
@@ -84,7 +84,7 @@ def peak_lines(plan: Schedule) -> Iterator[str]:
             f"That is the least found: {float(found):.0%} of the unlevelled peak on average. "
             f"No plan is below {int(100 * (plan.peak_bound or 0) / len(uses))}%."
         )
-    yield f"Levelling moves {_counted(sum(bool(row.delay) for row in plan.tasks), 'task')}{_added(plan)}."
+    yield _moves(plan)
 
 
 def levelling_tables(plan: Schedule) -> list[Table]:
@@ -113,6 +113,11 @@ def coverage(resources: tuple[ResourceUse, ...]) -> str:
         limits = "limit on {} is a placeholder" if len(placeholders) == 1 else "limits on {} are placeholders"
         line += f" The file's {limits.format(listing(placeholders, 4))}, below what a single task needs."
     return line
+
+
+def _moves(plan: Schedule) -> str:
+    moved = sum(bool(row.delay) for row in plan.tasks)
+    return f"Levelling moves {_counted(moved, 'task')}{_added(plan)}." if moved else "No task is moved."
 
 
 def _added(plan: Schedule) -> str:

@@ -43,15 +43,22 @@ def solve_fixed(network: Network, search: Search, method: str = "auto") -> Solut
         search = search.part()
         search.ticks = 0 if search.satisfied else _ticks_a_day(network)
         outcome = solve_problem(relaxation(network), search, method if network.has_limits else "auto")
-        return _solution(network, outcome)
-    from floatline.rcpsp.calendars.portfolio import solve
-
+        if outcome.status != "unknown" or network.axis is None or method != "auto":
+            return _solution(network, outcome)
+        # The time went on loading and bounds. One serial pass is still worth more than no answer.
+        return _on_calendars(network, search.part(0), "list", _solution(network, outcome))
     if method in _ON_CALENDARS or (early := earliest_with_summaries(network)) is None:
-        return solve(network, search, method)
+        return _on_calendars(network, search, method)
     relaxed = solve_problem(relaxation(network, early), search.part(search.remaining * 0.9), method)
     if relaxed.status == "infeasible":
         return _solution(network, relaxed)
-    return solve(network, search, "list", _solution(network, relaxed))._replace(method=relaxed.method)
+    return _on_calendars(network, search, "list", _solution(network, relaxed))._replace(method=relaxed.method)
+
+
+def _on_calendars(network: Network, search: Search, method: str, known: Solution | None = None) -> Solution:
+    from floatline.rcpsp.calendars.portfolio import solve
+
+    return solve(network, search, method, known)
 
 
 def _solution(network: Network, outcome: Outcome) -> Solution:
