@@ -86,18 +86,23 @@ class Levelling:
         crews = tuple(crew._replace(demand=crew.demand * ~leads) for crew in strict.crews)
         return InForce(fixed_at(strict, stuck, free), strict.having(crews=crews))
 
-    def answer_of(self, network: Network, solution: Solution, ties: bool = True) -> Answer:
-        """A solution with what levelling did. With ``ties``, the best such plan by the planner's ties."""
+    def answer_of(
+        self, network: Network, solution: Solution, ties: bool = True, *, delayed: bool = False
+    ) -> Answer:
+        """A solution with what levelling did. With ``ties``, the best such plan by the planner's ties.
+
+        With ``delayed``, no task is moved earlier: the plan holds it back on purpose.
+        """
         if (plan := solution.plan) is None or not plan.performed.any():
             return answer_of(network, solution)
         before = self._unlevelled(plan) if network.has_choices else self._unlevelled_answer
         assert before is not None and before.plan is not None
-        if not np.array_equal(plan.start, before.plan.start):
+        if not delayed and not np.array_equal(plan.start, before.plan.start):
             plan = shifted_left(network, plan)
             plan = self._tie_broken(network, plan, before.plan) if ties else plan
         is_best = self._request.minimize == "finish" and plan.makespan <= solution.bound
         solution = solution._replace(plan=plan, status="optimal" if is_best else solution.status)
-        answer = answer_of(network, solution)
+        answer = answer_of(network, solution, delayed=delayed)
         return answer._replace(schedule=self._reported(answer, before))
 
     @cached_property

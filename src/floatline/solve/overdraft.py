@@ -8,17 +8,17 @@ from floatline.control.cash import Terms, cash_of
 from floatline.control.financing.problem import Financing, financing_of
 from floatline.control.financing.search import least_overdraft
 from floatline.model.errors import InternalError
-from floatline.model.numbers import Number, tidy
+from floatline.model.numbers import tidy
 from floatline.model.project import Project
 from floatline.network.network import Network, Plan, Solution, retimed
-from floatline.network.project_calendars import calendars_of, days
+from floatline.network.project_calendars import calendars_of
 from floatline.network.working_time import instant, moment
 from floatline.results.cashflow import CashFlow
 from floatline.results.schedule import Schedule, ScheduledTask
 from floatline.runtime.search import Search
-from floatline.solve.answers import Answer, answer_of
+from floatline.solve.answers import Answer
 from floatline.solve.levelling import Levelling
-from floatline.solve.limits import Wishes, by_resource, peak_of
+from floatline.solve.limits import Wishes
 from floatline.solve.pins import fixed_at
 from floatline.solve.request import Request
 from floatline.timing.plans import dated_network
@@ -26,30 +26,30 @@ from floatline.verify.dated import dated_violations
 
 _METHOD = "least-overdraft"
 _SHARE_FOR_LEVELLING = 0.4
-# Dating, checking and costing the plan takes up to this many times as long as compiling its network.
-_WORK_TO_FINISH = 8
+# Dating, checking and costing the plan takes up to this many times as long as costing the first one.
+_WORK_TO_FINISH = 12
 _CHOICES = "The options and either-or links of the fastest plan are kept: only times are changed."
 _IGNORED = "Resources and stocks are ignored."
 
 
 def least_peak_cash(project: Project, terms: Terms, wishes: Wishes | None, search: Search) -> CashFlow:
     """The cash flow of the plan of least peak. Without ``wishes``, resources and stocks are ignored."""
-    began = search.elapsed
     network = dated_network(project, daily=True)
-    search = search.part(max(0.0, search.remaining - _WORK_TO_FINISH * (search.elapsed - began)))
     network = network.without_limits() if wishes is None else network
-    share = search.part(search.remaining * _SHARE_FOR_LEVELLING)
-    first = Levelling(network, Request(), wishes or Wishes(), share).answer()
-    if first.schedule.status == "unknown" and not search.expired:
-        first = Levelling(network, Request(), wishes or Wishes(), search).answer()
+    for share in (_SHARE_FOR_LEVELLING, 1):
+        levelling = Levelling(network, Request(), wishes or Wishes(), search.part(search.remaining * share))
+        if (first := levelling.answer()).schedule.status != "unknown" or search.expired:
+            break
+    began = search.elapsed
     before = cash_of(project, first.schedule, terms)
+    search = search.part(max(0.0, search.remaining - _WORK_TO_FINISH * (search.elapsed - began)))
     if first.network is None or first.plan is None or before.peak is None:
         return replace(before, minimize="peak")
     problem = _problem(first.network, first.plan, first.schedule, terms)
     plan, bound = least_overdraft(problem, lambda: _by_minute(first, terms), search)
     after = before
     if plan is not problem.first:
-        after = cash_of(project, _schedule(first, retimed(first.plan, plan)), terms)
+        after = cash_of(project, _schedule(levelling, first, plan), terms)
     # The search takes the spending of summaries and level of effort as fixed, so it may be mistaken.
     best = after if after.peak is not None and after.peak < before.peak else before
     assert best.schedule is not None and best.peak is not None
@@ -106,30 +106,13 @@ def _by_minute(first: Answer, terms: Terms) -> Financing:
     return _problem(fixed_at(network, coarse.fixed & ~network.fixed, plan), plan, first.schedule, terms)
 
 
-def _schedule(first: Answer, plan: Plan) -> Schedule:
-    """A plan's schedule. Each task's ``delay`` counts from its early start without levelling."""
-    network, old = first.network, first.schedule
-    assert network is not None
-    new = answer_of(network, Solution("feasible", plan, 0, _METHOD), delayed=True).schedule
-    calendars, tasks = calendars_of(network.project), {task.id: task for task in network.project.tasks}
-
-    def delay(row: ScheduledTask, early: ScheduledTask) -> Number | None:
-        if row.start_date is None or early.start_date is None:
-            return None
-        time = calendars.of_task(tasks[row.id])
-        return days(time.between(instant(early.start_date), instant(row.start_date)), time.day)
-
-    early = (old.unlevelled or old).tasks
-    rows = tuple(replace(row, delay=delay(row, e), waits_for=None) for row, e in zip(new.tasks, early))
-    peaks = {
-        network.project.resources[number].id: shifts[0].scale.down(peak_of(network, shifts, plan))
-        for number, shifts in by_resource(network.crews).items()
-    }
-    uses = old.resources and tuple(
-        replace(use, peak=peaks[use.id]) for use in old.resources if use.id in peaks
-    )
-    kept = {"overloads": old.overloads, "unlevelled": old.unlevelled, "lower_bound": old.lower_bound}
-    return replace(new, tasks=rows, resources=uses, **kept)  # type: ignore[arg-type]
+def _schedule(levelling: Levelling, first: Answer, plan: Plan) -> Schedule:
+    """The schedule of new times for the first plan. A task now waits for cash, not for a resource."""
+    assert first.network is not None and first.plan is not None
+    solution = Solution("feasible", retimed(first.plan, plan), 0, _METHOD)
+    new = levelling.answer_of(first.network, solution, delayed=True).schedule
+    rows = tuple(replace(row, waits_for=None) if row.waits_for else row for row in new.tasks)
+    return replace(new, tasks=rows, lower_bound=first.schedule.lower_bound, bottleneck=None)
 
 
 def _check(first: Answer, schedule: Schedule, *, level: bool) -> None:
