@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from floatline.intervals.dated import expressions as op
-from floatline.intervals.dated.bounds import never_negative, relaxed_ranges
 from floatline.intervals.dated.expressions import Expression, Term, ends, in_order
 from floatline.intervals.dated.network import (
     CRITICAL,
@@ -18,8 +17,10 @@ from floatline.intervals.dated.network import (
     DatedNetwork,
     of_tasks,
 )
+from floatline.intervals.dated.nonnegative import never_negative
 from floatline.intervals.dated.passes import Bounds
 from floatline.intervals.dated.program import arguments_of, evaluate, pieces_of
+from floatline.intervals.dated.relaxation import relaxed_ranges
 from floatline.intervals.fuzzy import Degrees, bisect_cuts
 from floatline.intervals.witnesses import trimmed
 from floatline.network.nodes import Node
@@ -99,6 +100,8 @@ class _Analysis:
             outer, (least, most) = of_tasks(self.outer, CRITICAL), of_tasks(self.outer, FLOAT)
             outer[0] |= (most <= threshold) & is_open
             outer[1] &= least <= threshold
+            np.maximum(least, threshold + 1, out=least, where=is_open & (outer[1] == 0))
+            np.minimum(most, threshold, out=most, where=outer[0] > 0)
             inner, (least, most) = of_tasks(self.inner, CRITICAL), of_tasks(self.inner, FLOAT)
             inner[0, most > threshold], inner[1, (least <= threshold) & is_open] = 0, 1
 
@@ -271,8 +274,9 @@ def _pulls(box: Box, targets: list[tuple[int, int]]) -> Ints:
             want(rising, low, high)
             want(falling, high, low)
         else:
-            for part in item.operands[item.operation == op.SELECT :]:
-                sets_low = item.operation != op.MINIMUM or ends(part)[0] == item.low
-                sets_high = item.operation != op.MAXIMUM or ends(part)[1] == item.high
-                want(part, low * sets_low, high * sets_high)
+            parts = item.operands[item.operation == op.SELECT :]
+            lowest = min(parts, key=ends) if item.operation == op.MINIMUM else None
+            highest = max(parts, key=lambda part: ends(part)[1]) if item.operation == op.MAXIMUM else None
+            for part in parts:
+                want(part, low * (lowest in (None, part)), high * (highest in (None, part)))
     return pulls

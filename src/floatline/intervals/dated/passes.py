@@ -42,6 +42,7 @@ class Passes:
         self.network, self.graph, self.work, self._idle = network, graph, work, idle
         self._convention, self._vendor = network.convention, network.rules.convention
         self.steps = ordered(network.driving)
+        self.in_cycles = {node for step in self.steps if not isinstance(step, Node) for node in step}
         self.start: Term = network.start
         self.finish: Term = network.start
         self.settled: Term = 1

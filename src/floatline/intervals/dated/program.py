@@ -41,22 +41,22 @@ class Pieces(NamedTuple):
 
 def pieces_of(conversions: dict[Conversion, tuple[int, int]]) -> dict[Conversion, Pieces]:
     """Each conversion over its interval of arguments, in as few pieces as it has."""
-    windows: dict[WorkingTime, list[int]] = {}
-    for how, arguments in conversions.items():
-        for time in filter(None, (how.source, how.target)):
-            windows.setdefault(time, []).extend(map(how._replace(target=None), arguments))
-    shifts = {time: _Shifts(time, min(instants), max(instants)) for time, instants in windows.items()}
+    shifts = _shifts_for(conversions)
     return {how: _pieces(how, low, high, shifts) for how, (low, high) in conversions.items()}
+
+
+def converted(how: Conversion, rising: Ints) -> Ints:
+    """A conversion of a sorted array."""
+    return _converted(how, rising, _shifts_for({how: (int(rising[0]), int(rising[-1]))}))
 
 
 class _Shifts:
     """A calendar's working intervals from one instant to another, for whole arrays of times."""
 
     def __init__(self, time: WorkingTime, first: int, last: int) -> None:
-        days = range(first // DAY - 1, last // DAY + 2)
-        spans = [(day * DAY + begin, day * DAY + end) for day in days for begin, end in time.spans_on(day)]
-        self.begin, self.end = np.array([(days[0] * DAY, days[0] * DAY), *spans], np.int64).T
-        self.after = time.position(days[0] * DAY) + np.cumsum(self.end - self.begin)
+        first, last = first - DAY, last + DAY
+        self.begin, self.end = (np.append(first, edges) for edges in time.intervals(first, last))
+        self.after = time.position(first) + np.cumsum(self.end - self.begin)
 
     def position(self, at: Ints) -> Ints:
         shift = (np.searchsorted(self.begin, at, "right") - 1).clip(0)
@@ -69,18 +69,26 @@ class _Shifts:
         return instant
 
 
+def _shifts_for(conversions: dict[Conversion, tuple[int, int]]) -> dict[WorkingTime, _Shifts]:
+    windows: dict[WorkingTime, list[int]] = {}
+    for how, arguments in conversions.items():
+        for time in filter(None, (how.source, how.target)):
+            windows.setdefault(time, []).extend(map(how._replace(target=None), arguments))
+    return {time: _Shifts(time, min(instants), max(instants)) for time, instants in windows.items()}
+
+
+def _converted(how: Conversion, x: Ints, shifts: dict[WorkingTime, _Shifts]) -> Ints:
+    at = x if how.source is None else shifts[how.source].instant(x, how.finish)
+    return at if how.target is None else shifts[how.target].position(at)
+
+
 def _pieces(how: Conversion, low: int, high: int, shifts: dict[WorkingTime, _Shifts]) -> Pieces:
     source, target = (time and shifts[time] for time in (how.source, how.target))
-
-    def converted(x: Ints) -> Ints:
-        at = x if source is None else source.instant(x, how.finish)
-        return at if target is None else target.position(at)
-
     edges = np.concatenate([edge for one in (source, target) if one for edge in (one.begin, one.end)])
     edges = edges if source is None else source.position(edges)
     first = np.unique(np.concatenate([[low], edges, edges + 1]).clip(low, high))
-    value = converted(first)
-    slope = (converted(np.minimum(first + 1, high)) > value).astype(np.int64)
+    value = _converted(how, first, shifts)
+    slope = (_converted(how, np.minimum(first + 1, high), shifts) > value).astype(np.int64)
     kept = np.append(True, (np.diff(value) != slope[:-1] * np.diff(first)) | (np.diff(slope) != 0))
     return Pieces(first[kept], value[kept], slope[kept])
 
