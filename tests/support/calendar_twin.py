@@ -273,6 +273,8 @@ def keeps_tie(case, tie, plan):
     gap = week.worked(last) - week.worked(first)
     if tie.max_lag is not None and before.started is None and after.started is None and gap > tie.max_lag:
         return False
+    if tie.lag is None:  # Waived.
+        return True
     if tie.lag < 0 and tie.type != "FF":  # A lead counts back to the start of a shift.
         return last >= week.shifts[week.worked(first) + tie.lag]
     return gap >= tie.lag if tie.lag else last >= first

@@ -7,7 +7,7 @@ from datetime import date
 from floatline.explain.conflict import Conflict
 from floatline.explain.repairs import Repair, Repairs
 from floatline.explain.rules import LIMITS, Atom, RuleSet
-from floatline.explain.words import Words, size
+from floatline.explain.words import Words, day_text, size
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Resource, Task
 from floatline.network.working_time import instant
@@ -50,7 +50,10 @@ class Messages:
     def _opening(self, rules: Sequence[Rule]) -> str:
         choices = ["options"] * self.network.has_options + ["alternatives"] * self.network.has_alternatives
         whichever = f", whichever {' and '.join(choices)} are chosen" if choices else ""
-        return f"{'This rule cannot hold' if len(rules) == 1 else 'These rules cannot all hold'}{whichever}:"
+        now = self.project.data_date
+        since = f" from the data date, {day_text(now, weekday=True)}" if now else ""
+        subject = "This rule cannot hold" if len(rules) == 1 else "These rules cannot all hold"
+        return f"{subject}{since}{whichever}:"
 
     def _listed(self, rules: Sequence[Rule], most: int) -> list[str]:
         texts = [rule.text for rule in rules]
@@ -98,8 +101,21 @@ class Messages:
             f"at {words.time(change.at)}"
             for change in stock.changes
         ]
-        facts = [f"opens at {show(stock.initial)}", *(changes if len(changes) < 4 else ["has dated changes"])]
+        changes = changes if len(changes) < 4 else ["has dated changes"]
+        changes += filter(None, [self._begun(stock.id, atom.kind == "min")])
+        facts = [f"opens at {show(stock.initial)}", *changes]
         return f"{stock.name or stock.id} {listing([*facts, f'may not {limit}'])}{claims}"
+
+    def _begun(self, stock: str, taken: bool) -> str:
+        """What work that has been done has taken from a stock, or delivered to it."""
+        if self.network.axis is None:
+            return ""
+        tasks = self.project.tasks
+        if taken:
+            amount = sum(task.consumes.get(stock, 0) for task in tasks if task.actual_start)
+            return f"has lost {show(amount)} to work that has started" if amount else ""
+        amount = sum(task.produces.get(stock, 0) for task in tasks if task.actual_finish)
+        return f"has gained {show(amount)} from finished work" if amount else ""
 
     def _capacity(self, crew: Resource) -> str:
         """``2``, or ``1 until Fri 05 Mar 2027, and then 0``."""

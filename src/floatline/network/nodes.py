@@ -35,6 +35,7 @@ class Arc(NamedTuple):
     link: Link
     is_maximum: bool = False
     closes: bool = False
+    is_order: bool = False  # It stands for no link, but for a levelled plan's order of work.
 
     def after(self, at: int) -> int:
         """The earliest that the head's end may be, if the tail's is at this instant."""

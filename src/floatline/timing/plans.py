@@ -136,7 +136,8 @@ def _add_order(
                 head.early_finish if to_finish else head.early_start,
             )
             link = Link(tail.task.id, head.task.id, "SF"[from_finish] + "SF"[to_finish])  # type: ignore[arg-type]
-            arc = Arc(tail, head, from_finish, to_finish, min(0, own - head.delay - at), clock, link)
+            lag = min(0, own - head.delay - at)
+            arc = Arc(tail, head, from_finish, to_finish, lag, clock, link, is_order=True)
             join(arc)
         if head in delayed and at > (driving[head].at if head in driving else LONG_AGO):
             driving[head], head.driver = Wait(balances[balance], tail, at), arc
