@@ -12,10 +12,11 @@ import floatline
 from floatline.model.calendar import Calendar, Workdays
 from floatline.model.dated import DEFAULT_RULES
 from floatline.network.activities import Activities
-from floatline.timing.axis import flatten
-from floatline.timing.critical_path import critical_path
+from floatline.network.times import earliest_with_summaries
+from floatline.network.working_time import instant
 from floatline.timing.dated_schedule import schedule_of
 from floatline.timing.passes import plan_dates
+from floatline.timing.plans import dated_network
 from tests.support.dated import CALENDARS, START, random_dated_project, works_at
 
 HOUR = timedelta(hours=1)
@@ -146,15 +147,15 @@ def test_every_mix_of_rules_passes_the_independent_check(convention, rng):
 @conventions
 @settings(max_examples=60)
 @given(rng=randoms)
-def test_one_axis_keeps_the_early_dates(convention, rng):
+def test_the_network_keeps_the_early_dates(convention, rng):
     project = without_late_tasks(random_dated_project(rng, convention))
     dated = {row.id: row for row in floatline.schedule(project).tasks}
-    if min(row.start for row in dated.values() if row.performed) < 0:
-        return  # The axis has no time before the project's start.
-    plain = {task.id for task in project.tasks if task.kind == "task" and not task.actual_start}
-    for row in critical_path(flatten(project)).tasks:
-        if row.id in plain - project.summaries:
-            assert (row.start, row.finish) == (dated[row.id].start, dated[row.id].finish)
+    network = dated_network(project)
+    plan = earliest_with_summaries(network)
+    for number, task in enumerate(network.tasks):
+        if task.kind == "task" and not task.actual_start and task.id not in project.summaries:
+            ends = (instant(dated[task.id].start_date), instant(dated[task.id].finish_date))
+            assert [plan.start[number], plan.finish[number]] == network.axis.ticks(ends, True).tolist()
 
 
 @conventions

@@ -19,8 +19,8 @@ from floatline import (
     schedule,
 )
 from floatline.runtime.search import Search
+from floatline.solve.plain import solve_flat
 from floatline.solve.request import Request
-from floatline.solve.schedule import solve_flat
 from floatline.verify import verified
 
 LIFT = [Task("crane", 1, cost=9, option="lift/crane"), Task("hoist", 4, cost=2, option="lift/hoist")]

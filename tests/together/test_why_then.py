@@ -6,10 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from floatline import Change, InputError, Link, Project, Resource, Stock, Task, schedule
-from floatline.mixed.order import shifted_left
 from floatline.model.calendar import Calendar, Workdays
 from floatline.model.dated import Constraint
+from floatline.network.compile import compile_plain
+from floatline.network.network import Solution
+from floatline.network.order import shifted_left
 from floatline.results.schedule import ScheduledTask
+from floatline.solve.answers import plan_of, schedule_of
 from floatline.verify import verified, violations
 from tests.support.mixed import random_project
 
@@ -62,7 +65,9 @@ def test_a_loose_schedule_is_shifted_left_and_stays_valid(random):
     delayed = [replace(task, not_before=(task.not_before or 0) + random.randint(0, 5)) for task in tasks]
     loose = schedule(replace(project, tasks=delayed), explain=False, workers=1)
     if loose.tasks:
-        tight = verified(project, shifted_left(project, loose))
+        network = compile_plain(project)
+        plan = shifted_left(network, plan_of(network, loose))
+        tight = verified(project, schedule_of(network, Solution("feasible", plan, 0, "")))
         assert all(new.start <= old.start for new, old in zip(tight.tasks, loose.tasks) if old.performed)
         earlier = [
             ScheduledTask(row.id, True, row.start - 1, row.finish - 1, row.duration) if row.start else row

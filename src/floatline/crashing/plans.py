@@ -27,8 +27,8 @@ from floatline.results.crash_proof import Proof
 from floatline.results.schedule import Schedule, ScheduledTask
 from floatline.runtime.kernel import COMPILE_ABOVE
 from floatline.runtime.search import Search
-from floatline.timing.axis import with_dates
 from floatline.timing.critical_path import chain_text, critical_path
+from floatline.timing.plain import with_dates
 from floatline.verify import verified
 
 _WITHHELD = "so it is withheld; this is a fault in floatline"

@@ -18,9 +18,9 @@ from floatline.network.project_calendars import Calendars, calendars_of, days, m
 from floatline.network.working_time import WorkingTime, instant, moment
 from floatline.results.base import listing
 from floatline.results.schedule import Schedule
-from floatline.timing.axis import with_dates
 from floatline.timing.dated_schedule import schedule_of
 from floatline.timing.passes import ordered, plan_dates
+from floatline.timing.plain import with_dates
 
 # The custom field that marks each task whose dates are held by something that floatline added.
 HOLD_FIELD = "floatline hold"

@@ -13,10 +13,13 @@ from floatline.model.project import Project
 from floatline.network.arrays import Arcs
 from floatline.network.graph import build_graph, strong_components, topological_order
 from floatline.network.paths import longest_paths
-from floatline.network.problem import Problem, finish_of, problem_of
+from floatline.network.problem import Problem, finish_of, relaxation
 from floatline.network.scale import NO_LIMIT
+from floatline.network.times import earliest_with_summaries
 from floatline.runtime.kernel import Ints
-from floatline.timing.axis import flatten
+from floatline.solve.answers import time_of
+from floatline.solve.request import Request, compile_network
+from floatline.timing.plain import is_plain, plain_form
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +58,9 @@ def measure(project: Project) -> Measures:
     >>> measure(Project([Task("a", 1), Task("b", 1), Task("c", 1)], [Link("a", "b")])).restrictiveness
     0.3333333333333333
     """
-    problem, units = problem_of(first_variant(flatten(project)))
+    network = compile_network(first_variant(plain_form(project) if is_plain(project) else project), Request())
+    early = None if network.is_constant else earliest_with_summaries(network)
+    problem = relaxation(network, early)
     paths = longest_paths(problem.arcs, problem.release)
     if len(paths.loop):
         raise UnsupportedError("the project cannot be measured: its links contradict each other")
@@ -87,7 +92,7 @@ def measure(project: Project) -> Measures:
         crews=len(problem.capacity),
         crew_factor=_mean(problem.demand[inner].ravel() > 0),
         crew_strength=_mean(_crew_strengths(problem, paths.time)),
-        critical_path=units.time.down(finish_of(problem, paths.time)),
+        critical_path=time_of(network, early.makespan if early else finish_of(problem, paths.time)),
     )
 
 

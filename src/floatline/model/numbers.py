@@ -11,7 +11,7 @@ from typing import TypeAlias
 from floatline.model.limits import MAX_DIGITS, MAX_MAGNITUDE
 
 Number: TypeAlias = int | Fraction
-# A date stands for a time only until `timing.axis.flatten` puts the project on one axis.
+# A date stands for a time only until `timing.plain.plain_form` or `network.compile_dated` gives it one.
 Time: TypeAlias = int | Fraction | date
 
 # Programs print a float with this many digits. It is rounded to a multiple of one part in _FINEST at most,
@@ -107,9 +107,9 @@ def total(numbers: Iterable[Number]) -> Number:
 
 
 def as_number(time: Time) -> Number:
-    """Narrow a time of a flattened project, which holds no dates."""
+    """Narrow a time of a project in plain numbers, which holds no dates."""
     if isinstance(time, date):
-        raise TypeError("a date reached an algorithm: flatten the project first")
+        raise TypeError("a date reached an algorithm: plain_form the project first")
     return time
 
 

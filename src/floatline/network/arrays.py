@@ -35,7 +35,7 @@ class Arcs(NamedTuple):
 
 
 def network_of(project: Project, also: Iterable[Number] = ()) -> tuple[Network, Scale]:
-    """Scale a flattened project. ``also`` lists further times (ranges, say) that the scale must fit."""
+    """Scale a project in plain numbers. ``also`` lists further times, such as ranges, for the scale."""
     tasks, links = project.tasks, project.links
     durations = [task.duration for task in tasks]
     releases = [max(0, as_number(task.not_before)) if task.not_before else 0 for task in tasks]

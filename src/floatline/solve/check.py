@@ -17,7 +17,7 @@ from floatline.solve.limits import GivenLimits, Wishes, wishes_of
 from floatline.solve.request import Request, compile_network, prepare
 from floatline.solve.review import comparable, differences, highest_limit, oversized_tasks, usual_faults
 from floatline.solve.schedule import is_levelled, schedule
-from floatline.timing.axis import rows_on_axis
+from floatline.timing.plain import plain_rows
 from floatline.verify import Violation, schedule_violations
 from floatline.verify.dated import dated_violations
 
@@ -69,7 +69,7 @@ def _check_schedule(project: Project, result: Schedule, wishes: Wishes | None, c
         result = replace(result, resources=tuple(ResourceUse(name, 0, 0, 0, False) for name in unchecked))
     if project.start is None:
         flat = prepare(project, level=level)
-        rows = replace(result, tasks=tuple(rows_on_axis(project, flat, result.tasks)))
+        rows = replace(result, tasks=tuple(plain_rows(project, flat, result.tasks)))
         found, notes = schedule_violations(flat, rows, crash=crash), flat.notes
     else:
         unlevelled = _unlevelled(project) if level else None

@@ -19,7 +19,8 @@ from floatline.network.working_time import moment
 from floatline.results.crash import CrashCurve, CrashFrontier, CrashPlan
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
 from floatline.solve.dated import with_deadline
-from floatline.solve.request import amount, is_plain, prepare, without_limits
+from floatline.solve.request import amount, prepare, without_limits
+from floatline.timing.plain import is_plain
 
 if TYPE_CHECKING:
     from floatline.crashing.calendar_plans import Goal, Timing

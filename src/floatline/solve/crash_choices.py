@@ -21,8 +21,9 @@ from floatline.runtime.search import Search
 from floatline.solve.answers import plan_of
 from floatline.solve.general import solve
 from floatline.solve.plain import solve_flat
-from floatline.solve.request import Request, compile_network, is_plain
+from floatline.solve.request import Request, compile_network
 from floatline.solve.schedule import schedule
+from floatline.timing.plain import is_plain
 
 # Where the general model cannot answer, the ways of settling are crashed one by one, up to these limits.
 _MOST_WAYS = 500

@@ -15,10 +15,10 @@ from floatline.results.base import Reason
 from floatline.results.schedule import DATED_METHOD, Schedule
 from floatline.runtime.garbage import collector_paused
 from floatline.solve.review import differences
-from floatline.timing.axis import fits_one_axis
 from floatline.timing.critical_path import chain_text
 from floatline.timing.dated_schedule import driving_chain, schedule_of
 from floatline.timing.passes import plan_dates
+from floatline.timing.plain import fits_one_axis
 from floatline.verify.dated import dated_violations
 
 

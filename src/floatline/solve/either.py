@@ -27,7 +27,7 @@ _MOST_TASKS_FOR_COST = 5000
 
 
 def schedule_either(project: Project, request: Request, search: Search) -> Schedule | None:
-    """The plan of a flattened project that finishes first, or ``None`` if this cannot prove one.
+    """The plan of a project in plain numbers that finishes first, or ``None`` if this cannot prove one.
 
     It cannot under resources, stocks or crashing, when cost is to be least, or when a budget or the
     maximum lags call for a long search. At the time limit, the best plan so far comes back.

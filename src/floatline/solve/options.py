@@ -17,7 +17,8 @@ from floatline.solve.network_explorer import NetworkExplorer
 from floatline.solve.picking import why_none
 from floatline.solve.question import Question, question_for
 from floatline.solve.request import Request, amount
-from floatline.timing.axis import date_at, with_dates
+from floatline.timing.axis import date_at
+from floatline.timing.plain import with_dates
 from floatline.variants.choices import Menu, menu_of
 from floatline.variants.explorer import Explorer, finish_order, nearest_misses, option_usage
 from floatline.variants.linked import LinkedExplorer

@@ -15,8 +15,8 @@ from floatline.solve.general import Advice, solve
 from floatline.solve.levelling import InForce, Levelling
 from floatline.solve.limits import GivenLimits, Wishes, wishes_of
 from floatline.solve.plain import advice, over_budget, special_answer
-from floatline.solve.request import Request, compile_network, is_plain, prepare
-from floatline.timing.axis import with_dates
+from floatline.solve.request import Request, compile_network, prepare
+from floatline.timing.plain import is_plain, with_dates
 from floatline.verify import verified
 from floatline.verify.dated import dated_violations
 

@@ -26,9 +26,10 @@ from floatline.runtime.garbage import collector_paused
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
 from floatline.solve.dated import with_deadline
 from floatline.solve.naming import task_named
-from floatline.solve.request import amount, is_plain, prepare
+from floatline.solve.request import amount, prepare
 from floatline.timing.critical_path import critical_path
 from floatline.timing.floats import LoopError
+from floatline.timing.plain import is_plain
 
 _NO_RANGES = (
     'no task has a range: give tasks a "range": [shortest, longest], or Optimistic and Pessimistic columns, '

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from floatline.model.coercion import NO_AMOUNTS, to_time
+from floatline.model.coercion import NO_AMOUNTS
 from floatline.model.errors import Fault, InputError
-from floatline.model.numbers import Number, as_number, exact
+from floatline.model.numbers import Number, exact
 from floatline.model.project import Project
 from floatline.network.compile import compile_plain
 from floatline.network.network import Network
-from floatline.timing.axis import fits_one_axis, flatten, time_on_axis
+from floatline.timing.plain import is_plain, plain_form
 
 
 @dataclass(frozen=True)
@@ -22,41 +22,25 @@ class Request:
     minimize: Literal["finish", "cost", "peak"] = "finish"
 
 
-def is_plain(project: Project) -> bool:
-    """Whether a project is exactly one in plain numbers, as ``prepare`` makes it."""
-    return project.start is None or fits_one_axis(project)
-
-
 def compile_network(project: Project, request: Request, *, finest: bool = False) -> Network:
     """The network of any project. With ``finest``, crashing on calendars may save any number of ticks."""
     if is_plain(project):
-        return compile_plain(flatten(project), crash=request.crash, budget=request.budget)
+        return compile_plain(plain_form(project), crash=request.crash, budget=request.budget)
     from floatline.timing.plans import dated_network
 
     return dated_network(project, crash=request.crash, budget=request.budget, finest=finest)
 
 
-def prepare(project: Project, *, deadline: object = None, level: bool | None = None) -> Project:
-    """Flatten a project for a question.
-
-    A ``deadline`` given here replaces the project's own. Unless ``level`` (by default the project's
-    setting) is true, resources and stocks are taken out, and a note says so.
-    """
-    level = project.level if level is None else level
-    flat = flatten(project, level=level)
-    if deadline is not None:
-        try:
-            time = to_time(deadline)
-        except ValueError as error:
-            raise InputError(Fault(str(error), "deadline")) from None
-        flat = replace(flat, deadline=as_number(time_on_axis(project, time)))
-    if level or not flat.has_limits:
-        return flat
-    return without_limits(flat, "Resources and stocks are ignored.")
+def prepare(project: Project, *, level: bool) -> Project:
+    """The ``plain_form`` of a project. Without ``level``, a note says that its limits are taken out."""
+    plain = plain_form(project)
+    return (
+        plain if level or not plain.has_limits else without_limits(plain, "Resources and stocks are ignored.")
+    )
 
 
 def without_limits(flat: Project, *notes: str) -> Project:
-    """A flattened project with its resources and stocks taken out."""
+    """A project in plain numbers with its resources and stocks taken out."""
     tasks = [replace(task, uses=NO_AMOUNTS, consumes=NO_AMOUNTS, produces=NO_AMOUNTS) for task in flat.tasks]
     return replace(flat, tasks=tuple(tasks), resources=(), stocks=(), notes=(*flat.notes, *notes))
 

@@ -13,12 +13,9 @@ from floatline.runtime.search import DEFAULT_TIME_LIMIT, searching
 from floatline.solve.dated import with_deadline
 from floatline.solve.limits import GivenLimits, wishes_of
 from floatline.solve.naming import task_named
-from floatline.solve.plain import solve_flat
 from floatline.solve.question import Question, is_levelled
 from floatline.solve.request import Request, amount
 from floatline.solve.solver import METHODS
-
-__all__ = ["schedule", "solve_flat"]
 
 
 def schedule(

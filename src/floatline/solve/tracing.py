@@ -8,9 +8,9 @@ from floatline.model.project import Project
 from floatline.network.activities import Activities
 from floatline.results.schedule import Schedule
 from floatline.solve.answers import Answer, plan_of
-from floatline.solve.request import Request, compile_network, is_plain
-from floatline.timing.axis import rows_on_axis
+from floatline.solve.request import Request, compile_network
 from floatline.timing.passes import plan_dates
+from floatline.timing.plain import is_plain, plain_rows
 from floatline.timing.plans import Dates
 
 
@@ -25,6 +25,6 @@ def traced_schedule(project: Project, answer: Answer, task: str, request: Reques
     network = answer.network or compile_network(project, request).without_limits()
     if network.axis is not None:
         return replace(schedule, why=why_left_out(project, network, schedule, task))
-    on_axis = replace(schedule, tasks=tuple(rows_on_axis(project, network.project, schedule.tasks)))
+    on_axis = replace(schedule, tasks=tuple(plain_rows(project, network.project, schedule.tasks)))
     plan = answer.plan or plan_of(network, on_axis)
     return replace(schedule, why=why_on_axis(project, network, plan, on_axis, task))

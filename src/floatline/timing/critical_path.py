@@ -21,7 +21,7 @@ METHOD = "critical-path"
 
 @collector_paused()
 def critical_path(project: Project, *, advise: bool = True) -> Schedule:
-    """Early and late times of a flattened project, taking every task as performed and every link as plain.
+    """Early and late times in plain numbers, taking every task as performed and every link as plain.
 
     Without ``advise``, a missed date comes with no advice: on part of a project, that could fall short.
     """

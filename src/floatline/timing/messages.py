@@ -1,4 +1,4 @@
-"""Times on the flattened axis, as sentences name them."""
+"""Times in plain numbers, as sentences name them."""
 
 from floatline.model.errors import InputError
 from floatline.model.numbers import Number, show
@@ -7,7 +7,7 @@ from floatline.timing.axis import date_at
 
 
 def date_text(project: Project, time: Number, finish: bool = False) -> str:
-    """``Fri 26 Mar 2027``, or nothing if the project has no dates and had none before it was flattened."""
+    """``Fri 26 Mar 2027``, or nothing if the project, as the user gave it, has no dates."""
     try:
         day = date_at(project._dated or project, time, finish)
     except InputError:  # The time lies beyond any calendar, and its number says enough.

@@ -44,7 +44,7 @@ def bare(project: Project, **changes: Any) -> Project:
 
 
 def without_outline(project: Project) -> Project:
-    """``flatten`` for a project with no start date."""
+    """``plain_form`` for a project with no start date."""
     outline = Outline(project)
     links = list(outline.links())
     ends = {link.predecessor for link in links if link.predecessor in outline.under and link.type[0] == "F"}

@@ -46,7 +46,7 @@ def verified(
     crash: bool = False,
     budget: Number | None = None,
 ) -> _Schedule:
-    """Return a schedule of a flattened project with the project's notes, unless it breaks a rule."""
+    """Return a schedule of a project in plain numbers with the project's notes, unless it breaks a rule."""
     if schedule.tasks:
         broken = schedule_violations(project, schedule, level=level, crash=crash, budget=budget)
         if broken:

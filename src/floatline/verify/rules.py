@@ -29,7 +29,7 @@ def violations(
     overloads: Sequence[Overload] = (),
     unlevelled: Collection[str] = (),
 ) -> list[Violation]:
-    """Every rule of a flattened project that these task times break.
+    """Every rule of a project in plain numbers that these task times break.
 
     ``finish``, ``cost`` and ``budget`` are checked if given. Resources and stocks count only with ``level``,
     and durations may lie between a task's crash duration and its normal one only with ``crash``.

@@ -13,7 +13,7 @@ from floatline.model.project import Project
 from floatline.rcpsp.bounds.registry import BOUNDS
 from floatline.results.bounds import Bounds
 from floatline.solve.bounds import bounds, mps_model
-from floatline.solve.request import is_plain
+from floatline.timing.plain import is_plain
 
 _USUAL = ", ".join(name for name, entry in BOUNDS.items() if entry.by_default)
 _OTHERS = ", ".join(name for name, entry in BOUNDS.items() if not entry.by_default)

@@ -11,7 +11,8 @@ from floatline.formats.msproject.codes import ID_ALIAS, TARGET_ALIAS, TARGET_FIE
 from floatline.formats.msproject.document import CONSTRAINTS, LINK_TYPES, NAMESPACE
 from floatline.formats.msproject.export import TOOL, restated
 from floatline.formats.source import Source
-from floatline.formats.xml_files import read
+from floatline.formats.msproject.reader import read_mspdi
+from floatline.formats.xml_stream import XmlFile
 from floatline.model.calendar import DAY, Calendar, Spans, shift_spans, week_spans
 from floatline.model.numbers import Number, exact_text
 from floatline.model.project import Link, Project, Resource, Task

@@ -1,1 +1,0 @@
-"""The general model: options, either-or links, resources, stocks and crashing in one project."""
