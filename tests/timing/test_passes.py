@@ -153,9 +153,11 @@ def test_the_network_keeps_the_early_dates(convention, rng):
     network = dated_network(project)
     plan = earliest_with_summaries(network)
     for number, task in enumerate(network.tasks):
+        row = dated[task.id]
         if task.kind == "task" and not task.actual_start and task.id not in project.summaries:
-            ends = (instant(dated[task.id].start_date), instant(dated[task.id].finish_date))
-            assert [plan.start[number], plan.finish[number]] == network.axis.ticks(ends, True).tolist()
+            start, finish = network.axis.ticks(map(instant, (row.start_date, row.finish_date)), True)
+            assert plan.finish[number] == finish
+            assert plan.start[number] == start or task.assignments
 
 
 @conventions

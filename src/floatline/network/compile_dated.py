@@ -93,7 +93,9 @@ class _Compiler:
             node: math.gcd(node.time.day // math.gcd(node.time.day, unit), *(node.work - w for w in works))
             for node, works in self.crashed.items()
         }
-        self.origin = min([self._floor(), *(node.early_start for node in self.work)])
+        self.origin = min(
+            [self._floor(), *(_early_ready(n) for n in self.work if n.early_start - n.delay < self._floor())]
+        )
         self.axis, self.enough = self._axis(finest, tick, daily)
         if finest:
             even = (node for node in self.grain if all(part.work == node.work for part in node.parts))
@@ -211,17 +213,24 @@ class _Compiler:
         if node.finished is not None:
             own = max(node.start_from, node.finish_from) if node in self.relays else LONG_AGO
             return max(own, node.finished if self.activities.now is None else LONG_AGO)
-        if _is_mandatory(node):
+        if _is_mandatory(node) or _skips_delay(node):
             return node.early_start
         floor = self._floor() if node.started is None else self.activities.now or LONG_AGO
         own = max(node.start_from, floor, LONG_AGO if node.work else node.finish_from)
-        if (
-            not node.work
-            and not node.delay
-            and node.early_start <= node.time.next_start(max(own, self.origin))
+        is_exact = not node.work and not (node.delay and self._snap(node))
+        if is_exact and (ready := node.early_start - node.delay) <= node.time.next_start(
+            max(own, self.origin)
         ):
-            return node.early_start
-        return min(own, node.early_start)
+            return ready
+        return own if own <= node.early_start - node.delay else min(own, _early_ready(node))
+
+    def _held(self, node: Node) -> int:
+        """The date that holds a task's finish. A late constraint that overrides links overrides it too."""
+        if not _is_open(node) or _is_mandatory(node):
+            return LONG_AGO
+        if node.early_finish == node.finish_cap and not (self.project.has_options or self.crashed):
+            return node.early_finish
+        return min(node.finish_from, node.early_finish)
 
     def _stays(self, node: Node) -> bool:
         """Whether levelling must leave a task where it is."""
@@ -246,7 +255,7 @@ class _Compiler:
             at = np.fromiter(instants, np.int64)
             return np.where(at < self.origin, -1, axis.ticks(at))
 
-        held = np.array([n.finish_from if _is_open(n) and not _is_mandatory(n) else LONG_AGO for n in nodes])
+        held = np.array([self._held(node) for node in nodes])
         caps = np.array([self._caps(node) for node in nodes]).reshape(-1, 2)
         start_by, finish_by = ([getattr(n, end) for n in nodes] for end in ("start_by", "finish_by"))
         for node in filter(_is_mandatory, nodes):  # Its links do not hold it, but are missed if broken.
@@ -304,7 +313,9 @@ class _Compiler:
         return Pace(
             calendar=calendar,
             snap=np.array([self._snap(node) if node else ANY_TIME for node in paced]),
-            delay=np.array([node.delay // axis.minutes if node else 0 for node in paced]),
+            delay=np.array(
+                [node.delay // axis.minutes if node and not _skips_delay(node) else 0 for node in paced]
+            ),
             until=np.where(until > LONG_AGO, axis.ticks(until, True), -NO_LIMIT),
             gated=np.array([node.gates_parts for node in self.nodes]),
             normal=duration,
@@ -437,7 +448,7 @@ class _Compiler:
         yield from map(self._release, self.nodes)
         yield from (row.floor for row in self.rows)
         for node in self.work:
-            yield from (node.finish_from, _until(node), *self._caps(node))
+            yield from (self._held(node), _until(node), *self._caps(node))
             if _is_mandatory(node):
                 yield node.early_finish
         yield from (at for _, _, at in self._stock_changes())
@@ -455,6 +466,22 @@ def _is_mandatory(node: Node) -> bool:
     if not _is_open(node) or (node.start_at is None and node.finish_at is None):
         return False
     return node.started is None or node.driver is None
+
+
+def _skips_delay(node: Node) -> bool:
+    """Whether a constraint that overrides the links has cut a task's delay short."""
+    if not node.delay:
+        return False
+    if node.start_cap < NEVER and node.early_start >= node.time.next_start(node.start_cap):
+        return True
+    return node.finish_cap < NEVER and node.early_finish >= node.time.previous_finish(node.finish_cap)
+
+
+def _early_ready(node: Node) -> int:
+    """A time from which a task, once its delay has passed, starts on its early date."""
+    if not node.delay or _is_mandatory(node) or _skips_delay(node):
+        return node.early_start
+    return node.time.previous_finish(node.early_start) - node.delay
 
 
 def _fills(node: Node) -> bool:

@@ -10,8 +10,8 @@ from floatline.formats.exporting import HOLD_FIELD, dated, differences, reschedu
 from floatline.formats.msproject.codes import ID_ALIAS, TARGET_ALIAS, TARGET_FIELD, TEXT_FIELDS
 from floatline.formats.msproject.document import CONSTRAINTS, LINK_TYPES, NAMESPACE
 from floatline.formats.msproject.export import TOOL, restated
-from floatline.formats.source import Source
 from floatline.formats.msproject.reader import read_mspdi
+from floatline.formats.source import Source
 from floatline.formats.xml_stream import XmlFile
 from floatline.model.calendar import DAY, Calendar, Spans, shift_spans, week_spans
 from floatline.model.numbers import Number, exact_text
@@ -38,7 +38,8 @@ def dump(project: Project, schedule: Schedule | None = None) -> bytes:
     root = writer.root()
     indent(root, " ")
     data = f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n{tostring(root, "unicode")}\n'.encode()
-    written = read(Source(project.source, data))
+    source = Source(project.source, data)
+    written = read_mspdi(source, XmlFile(source), {})
     ids = {name: str(number) for name, number in writer.numbers.items()}
     warn(
         [*plan.notes, *writer.notes(), *differences(given, (written, rescheduled(written, TOOL)), ids, TOOL)]
