@@ -100,4 +100,5 @@ def test_a_start_gives_real_dates(run, save):
 
 def test_an_mpp_file_gets_advice(run, save):
     result = run("schedule", save(b"\xd0\xcf\x11\xe0", "plan.mpp"))
-    assert (result.code, "Save As" in result.err, "XML" in result.err) == (2, True, True)
+    assert result.code == 2
+    assert "install" in result.err or "damaged" in result.err

@@ -288,3 +288,41 @@ def test_text_named_xls(save):
     assert finish(floatline.read(save("ID\tDuration\nA\t3\n", "plan.xls"))) == 3
     with pytest.raises(InputError, match="web page"):
         floatline.read(save("<html><table><tr><td>ID</td></tr></table></html>", "plan.xls"))
+
+
+@pytest.mark.parametrize("label", ["Project duration", "Overall duration", "総計", "Összesen", "I alt"])
+def test_a_sum_is_known_by_many_names(table, label):
+    project = table(f"Task,Duration,Predecessors\nA,3,\nB,5,A\nC,10,A\n{label},18,\n")
+    assert floatline.schedule(project).finish == 13
+
+
+def test_a_row_that_only_looks_like_a_sum_is_kept_with_a_note(table):
+    project = table("Task,Duration,Predecessors\nA,3,\nB,5,A\nC,10,A\nWhole thing,18,\n")
+    assert len(project.tasks) == 4
+    assert "delete it if it is a total" in " ".join(project.notes)
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("ID,タスク名,期間,先行タスク", "日"),
+        ("ID,작업 이름,기간,선행 작업", " 일"),
+        ("Azonosító,Tevékenység neve,Időtartam,Megelőzők", " nap"),
+        ("ID,Nombre,Duración,Antecesores", " días"),
+    ],
+)
+def test_headers_and_units_in_more_languages(table, header, unit):
+    assert floatline.schedule(table(f"{header}\n1,a,3{unit},\n2,b,5{unit},1\n")).finish == 8
+
+
+def test_a_boards_subitems_are_passed_over(workbook):
+    header = ["Name", "Subitems", "Duration", "Dependent On"]
+    parts = [["Subitems", "Name", "Owner", "Status"], [None, "Sketch", "Sam", "Done"]]
+    rows = [
+        header,
+        ["Survey", None, 3],
+        ["Design", "Sketch", 5, "Survey"],
+        *parts,
+        ["Build", None, 4, "Design"],
+    ]
+    assert floatline.schedule(floatline.read(workbook(board=rows))).finish == 12

@@ -102,6 +102,9 @@ class _Export:
         if saved := (self._schedule.shortened or {}).get(task.id):
             task = shortened(task, saved, own, self._dates[task.id])
         planned, left = minutes(task.duration, own.day), minutes(task.duration_left, own.day)
+        if planned and own.day != self._day and not task.elapsed:
+            remark = f"{TOOL} counts all days as {self._day / 60:g} hours, so the same hours are other days"
+            self._remarks.add(f"{remark} for these tasks", task.id)
         baseline = task.baseline
         if baseline and baseline.duration is not None and not elapsed:
             baseline = replace(baseline, duration=days(minutes(baseline.duration, own.day), self._day))

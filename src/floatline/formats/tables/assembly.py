@@ -67,7 +67,7 @@ def assemble(
         _PROJECT_SHEET.search(t.block.sheet) for t in reading.of_kind("resources")
     ):
         fields["level"] = False
-        reading.notes.append("As in Microsoft Project, resources move no task unless you add --level.")
+        reading.notes.append("As in Microsoft Project, resources move tasks only with --level.")
     choices = further.choices(reading)
     if ranges:
         tasks = ranges.kept(tasks, links)

@@ -10,7 +10,7 @@ from floatline.formats.tables.blocks import filled, trimmed
 from floatline.formats.tables.links import LINK_ROLES
 from floatline.formats.tables.notation import brief
 from floatline.formats.tables.table import Table
-from floatline.formats.tables.vocabulary import BOUNDARIES, NOTHING, fold, is_total, mentions_total
+from floatline.formats.tables.vocabulary import BOUNDARIES, NOTHING, SUBITEMS, fold, is_total, mentions_total
 from floatline.model.numbers import Number
 from floatline.results.base import listing
 
@@ -19,7 +19,13 @@ def without_captions(table: Table) -> Table:
     """The table with only its tasks, and a note on the other rows."""
     captions = _Captions(table)
     kept, skipped = [], []
+    in_subitems = False
     for position, (row, label) in enumerate(zip(table.rows, captions.labels)):
+        # A board lists an item's parts under a header of their own, and with no label.
+        in_subitems = captions.heads_subitems(position) if label else in_subitems
+        if in_subitems:
+            skipped.append(f"{table.numbers[position]} ({brief(filled(row)[0])})")
+            continue
         # Most rows are told from captions by their label alone.
         if not (label.isalnum() and label[-1].isdigit()) or position >= captions.last:
             if trimmed(row) == captions.header:
@@ -32,6 +38,11 @@ def without_captions(table: Table) -> Table:
         kept.append(position)
     if skipped:
         table.reading.notes.append(f"Rows that are not read as tasks: {listing(skipped)}.")
+    if len(kept) > 3 and captions.may_be_total(kept[-1]):
+        table.reading.notes.append(
+            f"Row {table.numbers[kept[-1]]} ({brief(captions.labels[kept[-1]])}) has no links, and lasts as "
+            "long as all the others together. It is read as a task: delete it if it is a total."
+        )
     return table.only(kept)
 
 
@@ -55,6 +66,20 @@ class _Captions:
         if len(cells) == 1 and self._is_heading(position, cells[0]):
             return True
         return self._is_total(position, cells) and not self._is_linked_to(self.labels[position])
+
+    def heads_subitems(self, position: int) -> bool:
+        label = self.labels[position]
+        is_header = not any(map(str.isdigit, self._durations[position])) and label[-1].isalpha()
+        return is_header and fold(label) in SUBITEMS and len(filled(self._table.rows[position])) > 1
+
+    def may_be_total(self, position: int) -> bool:
+        """Whether a row that is not called a total looks like one, in a table of linked tasks."""
+        return (
+            any(map(any, self._links))
+            and all(cells[position] in NOTHING for cells in self._links)
+            and self._is_sum(position)
+            and not self._is_linked_to(self.labels[position])
+        )
 
     def _is_heading(self, position: int, text: str) -> bool:
         rows, label = self._table.rows, self.labels[position]

@@ -95,7 +95,7 @@ class Limits:
             but = f", but {listing(more)}, as one task needs that" if more else ""
             self._reading.notes.append(
                 f"The named resources have no capacity, so each has 1{but}. "
-                "They move no task unless you add --level."
+                "They move tasks only with --level."
             )
         return uses
 

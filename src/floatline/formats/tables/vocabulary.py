@@ -42,14 +42,15 @@ TASK_COLUMNS = by_word(
         "nº, ref, código, kennung, nummer, vorgangsnummer, identificador, numéro, codice, ид, №, 标识号,"
         "identyfikator, identification, tunnus, s no, sr no, sl no, serial no, cod, kode, kod, lp, nodo,"
         "编号, 序号, 번호, 作业代码, 作业编号, 任务编号, id работы, идентификатор, ид работы, activiteit-id,"
-        "aktivitets-id, アクティビティ id, رمز النشاط, معرف النشاط",
+        "aktivitets-id, アクティビティ id, رمز النشاط, معرف النشاط, azonosító, aktivite kodu, 作業代碼",
         "name": "name, task name, aktivitätsname, activity name, job name, description, descriptions,"
         "task description, activity description, desc, title, label, nombre de tarea, nombre, descripción,"
         "vorgangsname, bezeichnung, beschreibung, nom de la tâche, nom, libellé, désignation, nome attività,"
         "nome, descrizione, nome da tarefa, descrição, taaknaam, naam, omschrijving, aktivitetsnamn,"
         "opgavenavn, aktivitetsnavn, nazwa zadania, nazwa, název úkolu, название задачи, название, 任务名称,"
         "наименование, 名称, 이름, 작업 이름, タスク名, 名前, görev adı, nama, 作业名称, 工作名称,"
-        "activiteitnaam, naam activiteit, アクティビティ名, tehtävän nimi, اسم النشاط, اسم المهمة",
+        "activiteitnaam, naam activiteit, アクティビティ名, tehtävän nimi, اسم النشاط, اسم المهمة,"
+        "tevékenység neve, aktivite adı, 作業名稱, 任務名稱",
         "activity": "activity, task, job, activities, tasks, act, codes, item, step, node, operation, tarea,"
         "actividad, vorgang, aufgabe, aktivität, tâche, activité, attività, tarefa, atividade, taak,"
         "activiteit, aktivitet, zadanie, задача, работа, czynność, kegiatan,"
@@ -63,7 +64,8 @@ TASK_COLUMNS = by_word(
         "tempo, temps, zeit, czas, esperado, 기간, 期間, süre, durasi, schedule duration, target drtn,"
         "total drtn, 原定工期, 计划工期, 持续时间, 当初所要期間, 所要期間, المدة, المدة الأصلية, días, tage,"
         "arbeitstage, jours, giorni, dagen, dagar, dni, дни, 天数, semanas, wochen, semaines, settimane,"
-        "weken, meses, días hábiles, días laborables, dias úteis, jours ouvrés",
+        "weken, meses, días hábiles, días laborables, dias úteis, jours ouvrés, időtartam, orijinal süre,"
+        "原始工期, διάρκεια, trajanje, trvanie, тривалість, days required, time required",
         "most likely": _estimate("most likely", "likely", "most probable", "realistic", "probable")
         + ", ml, tm, más probable, mais provável, provável, plus probable, wahrscheinlich, realistisch",
         "optimistic": _estimate("optimistic", "best case", "best", "low")
@@ -74,6 +76,7 @@ TASK_COLUMNS = by_word(
         "shortest, shortest time",
         "range": "range, duration range",
         "predecessors": "predecessor details, pred details, vorgängerdetails, detalles de predecesores,"
+        "detalles de predecesor, détails du prédécesseur, detalhes do predecessor, dettagli predecessori,"
         "détails des prédécesseurs, detalhes dos predecessores, predecessors, predecessor, predecessor ids,"
         "predecessor id, predecessor task ids, predecessor code, predecessor codes, predecessor tasks,"
         "predecessor activity, predecessor activities, immediate predecessors, immediate predecessor, preds,"
@@ -86,8 +89,10 @@ TASK_COLUMNS = by_word(
         "depende de, dépendances, antériorités, antérieures, abhängigkeiten, dipendenze, poprzednik,"
         "poprzedzające, зависимости, 선행 작업, 先行タスク, 依存, öncüller, pendahulu, blocked by, follows,"
         "dependent on, dependent upon, pred list, waiting on, waits for, abhängig von, dépend de, dipende da,"
-        "afhankelijk van, зависит от, 紧前作业, 紧前工作, 先行, предшествующие, الأنشطة السابقة",
+        "afhankelijk van, зависит от, 紧前作业, 紧前工作, 先行, предшествующие, الأنشطة السابقة,"
+        "antecesores, antecesoras, antecessores, antecessoras, megelőzők, 前置任務, 緊前作業, попередники",
         "successors": "successor details, succ details, nachfolgerdetails, detalles de sucesores,"
+        "detalles de sucesor, détails du successeur, detalhes do sucessor, dettagli successori,"
         "détails des successeurs, detalhes dos sucessores, successors, successor, successor ids,"
         "successor id, successor code, immediate successors, immediate successor, succ, followed by,"
         "followers, sucesoras, sucesores, nachfolger, successeurs, successori, sucessoras, opvolgende taken,"
@@ -114,10 +119,11 @@ TASK_COLUMNS = by_word(
         "not after": "not after, finish no later than, fnlt, deadline",
         "constraint": "constraint, constraint type, primary constraint, cstr type, tipo de restricción,"
         "einschränkungsart, type de contrainte, restricción principal, primäre einschränkung,"
-        "contrainte principale",
+        "contrainte principale, tipo di vincolo, tipo de restrição, type beperking, тип ограничения",
         "constraint date": "constraint date, primary constraint date, cstr date, fecha de restricción,"
         "einschränkungstermin, date de contrainte, fecha de restricción principal,"
-        "datum der primären einschränkung, date de contrainte principale",
+        "datum der primären einschränkung, date de contrainte principale, data vincolo,"
+        "data da restrição, datum van beperking, дата ограничения",
         "actual start": "actual start, actual start date, act start, act start date, started, date started,"
         "started on, start actual, comienzo real, inicio real, fecha de inicio real, fecha real de inicio,"
         "aktueller anfang, tatsächlicher anfang, tatsächlicher start, tatsächlicher beginn, ist-anfang,"
@@ -166,7 +172,8 @@ TASK_COLUMNS = by_word(
         "noms ressources, nomi risorse, nomes dos recursos, resourcenamen, resource name, resource list,"
         "recursos, recurso, ressourcen, ressource, ressources, noms des ressources, risorse, resursnamn,"
         "ressourcenavne, ressursnavn, nazwy zasobów, zasoby, názvy zdrojů, названия ресурсов, ресурсы,"
-        "资源名称, リソース名, 자원 이름, kaynak adları",
+        "资源名称, リソース名, 자원 이름, kaynak adları, 資源名稱, resurssien nimet, erőforrásnevek,"
+        "resource ids",
     }
 )
 # What a header may hold beside the word that gives its meaning, as in "Duración estimada de la tarea".
@@ -201,12 +208,17 @@ DATE_COLUMNS = by_word(
         "start": "start, start date, planned start, planned start date, date start, starts, begin,"
         "begin date, start time, comienzo, fecha de inicio, fecha inicio, anfang, beginn, startdatum, début,"
         "date de début, inizio, data inizio, início, data de início, begindatum, начало,"
-        "시작일, 開始, 开始时间, timeline start, date de départ, fecha de comienzo, rozpoczęcie, 开始",
+        "시작일, 開始, 开始时间, timeline start, date de départ, fecha de comienzo, rozpoczęcie, 开始,"
+        "data inicial, fecha inicial, data di inizio, data d'inizio, anfangsdatum, anfangstermin,"
+        "starttermin, startdato, data rozpoczęcia, początek, дата начала, старт, zahájení, alku, kezdés,"
+        "başlangıç, 開始日, 开始日期, 시작",
         "finish": "finish, end, finish date, end date, planned finish, planned finish date, planned end,"
         "planned end date, date end, ends, end time, finish time, due, due date, fin, fecha de fin,"
         "fecha fin, ende, enddatum, date de fin, fine, data fine, término, data de término, einddatum,"
         "окончание, 종료일, 終了, 完成时间, timeline end, finalización, fecha de finalización, conclusão,"
-        "fim, zakończenie, 完成",
+        "fim, zakończenie, 完成, data final, data de fim, fecha final, data di fine, endtermin, einde, slut,"
+        "slutt, slutdatum, slutdato, data zakończenia, koniec, дата окончания, финиш, dokončení, loppu,"
+        "befejezés, bitiş, 終了日, 结束日期, 完成日期, 완료",
     }
 )
 # What a scheduler computes.
@@ -284,16 +296,16 @@ UNITS = by_word(
         "second": "sec, secs, second, seconds, sekunden, segundos, secondes, secondi",
         "minute": "min, mins, minute, minutes, minuten, minuto, minutos, minuti, мин",
         "hour": "h, hr, hrs, hour, hours, std, stunde, stunden, hora, horas, heure, heures, ora, ore, u, uur,"
-        "uren, tim, timmar, timer, godz, hod, ч, час, часа, часов",
+        "uren, tim, timmar, timer, godz, hod, ч, час, часа, часов, 小时, 小時, 時間, 시간, saat, jam, óra",
         "day": "d, dy, dys, day, days, wd, workday, workdays, working day, working days, business days, t,"
         "tag, tage, día, días, j, jr, jrs, jour, jours, g, gg, giorno, giorni, dag, dagen, dgn, dagar, dage,"
         "dager, dzień, dni, dn, den, dny, dnů, pv, päivä, päivää, д, дн, день, дня, дней, 天,"
-        "工作日, 个工作日",
+        "工作日, 个工作日, 日, 日間, 일, gün, hari, nap, днів, يوم, أيام",
         "week": "w, wk, wks, week, weeks, wo, woche, wochen, s, sm, sem, sems, semana, semanas, semaine,"
         "semaines, sett, settimana, settimane, weken, v, vecka, veckor, uge, uger, uke, uker, tydz, tyg,"
-        "нед, неделя, недели, недель, 周",
+        "нед, неделя, недели, недель, 周, 週, 週間, 주, hafta, minggu, hét",
         "month": "mo, mos, mon, mons, month, months, monat, monate, ms, mss, mes, meses, mois, mese, mesi,"
-        "mnd, maand, maanden, mån, mies, мес, месяц, месяца, месяцев",
+        "mnd, maand, maanden, mån, mies, мес, месяц, месяца, месяцев, 个月, か月, 개월, bulan",
         "year": "y, yr, yrs, year, years",
     }
 )
@@ -321,23 +333,35 @@ KINDS: dict[str, TaskKind] = by_word(
 MILESTONES = by_word({True: "milestone, gate, event, dummy, start milestone, finish milestone"})
 CONSTRAINTS: dict[str, ConstraintType | None] = by_word(
     {
-        None: "as soon as possible, asap, lo antes posible, so früh wie möglich, dès que possible",
+        None: "as soon as possible, asap, lo antes posible, so früh wie möglich, dès que possible,"
+        "il più presto possibile, o mais breve possível, zo snel mogelijk, как можно раньше",
         "as_late_as_possible": "as late as possible, alap, CS_ALAP, lo más tarde posible,"
-        "so spät wie möglich, le plus tard possible",
-        "start_on": "start on, CS_MSO",
-        "start_on_or_after": "start on or after, start no earlier than, snet, CS_MSOA, no comenzar antes del,"
-        "anfang nicht früher als, début au plus tôt le",
+        "so spät wie möglich, le plus tard possible, il più tardi possibile, o mais tarde possível,"
+        "zo laat mogelijk, как можно позже",
+        "start_on": "start on, CS_MSO, start am, anfang am, comenzar el, iniciar el, début le, iniciar em",
+        "start_on_or_after": "start on or after, start no earlier than, snet, CS_MSOA,"
+        "no comenzar antes del, anfang nicht früher als, début au plus tôt le, iniziare non prima del,"
+        "não iniciar antes de, niet eerder beginnen dan, начало не ранее, start am oder nach,"
+        "comenzar el o después, iniciar el o después del, début le ou après, iniciar em ou após",
         "start_on_or_before": "start on or before, start no later than, snlt, CS_MSOB,"
-        "no comenzar después del, anfang nicht später als, début au plus tard le",
-        "finish_on": "finish on, CS_MEO",
+        "no comenzar después del, anfang nicht später als, début au plus tard le, iniziare non oltre il,"
+        "não iniciar depois de, niet later beginnen dan, начало не позднее, start am oder vor,"
+        "comenzar el o antes, iniciar el o antes del, début le ou avant, iniciar em ou antes",
+        "finish_on": "finish on, CS_MEO, ende am, finalizar el, fin le, terminar em",
         "finish_on_or_after": "finish on or after, finish no earlier than, fnet, CS_MEOA,"
-        "no finalizar antes del, ende nicht früher als, fin au plus tôt le",
+        "no finalizar antes del, ende nicht früher als, fin au plus tôt le, finire non prima del,"
+        "não terminar antes de, niet eerder eindigen dan, окончание не ранее, ende am oder nach,"
+        "finalizar el o después, finalizar el o después del, fin le ou après, terminar em ou após",
         "finish_on_or_before": "finish on or before, finish no later than, fnlt, CS_MEOB,"
-        "no finalizar después del, ende nicht später als, fin au plus tard le",
+        "no finalizar después del, ende nicht später als, fin au plus tard le, finire non oltre il,"
+        "não terminar depois de, niet later eindigen dan, окончание не позднее, ende am oder vor,"
+        "finalizar el o antes, finalizar el o antes del, fin le ou avant, terminar em ou antes",
         "mandatory_start": "mandatory start, must start on, mso, CS_MANDSTART, debe comenzar el,"
-        "muss anfangen am, doit commencer le",
+        "muss anfangen am, doit commencer le, deve iniziare il, deve iniciar em, moet beginnen op,"
+        "фиксированное начало, inicio obligatorio, début obligatoire",
         "mandatory_finish": "mandatory finish, must finish on, mfo, CS_MANDFIN, debe finalizar el,"
-        "muss enden am, doit finir le",
+        "muss enden am, doit finir le, deve finire il, deve terminar em, moet eindigen op,"
+        "фиксированное окончание, finalización obligatoria, fin obligatoire",
         "manual_start": "manual start",
         "manual_finish": "manual finish",
         "target_finish": "target finish",
@@ -386,7 +410,8 @@ _TOTALS = by_word(
     {
         True: "total, totals, subtotal, subtotals, sum, summe, zwischensumme, gesamt, insgesamt, totale,"
         "totales, totaux, totaal, subtotaal, totalt, suma, soma, somme, somma, summa, razem, łącznie, celkem,"
-        "yhteensä, toplam, jumlah, итого, итог, всего, общая, 合计, 总计, 小计, 总工期, 合計, 합계, المجموع"
+        "yhteensä, toplam, jumlah, итого, итог, всего, общая, 合计, 总计, 小计, 总工期, 合計, 합계, المجموع,"
+        "総計, 總計, összesen, σύνολο, ialt, overall, spolu, ukupno, разом"
     }
 )
 _TOTALLED = by_word(
@@ -395,6 +420,8 @@ _TOTALLED = by_word(
         "проекта, du, cost, costs, effort, work, aufwand, zeit, tijd, czas, длительность, продолжительность"
     }
 )
+
+SUBITEMS = by_word({True: "subitems, unterelemente, subelementos, sous-éléments, subitens"})
 
 _NOTHING = (
     "",
@@ -429,7 +456,16 @@ def is_total(label: str) -> bool:
 
 
 def mentions_total(label: str) -> bool:
-    return any(word in _TOTALS for word in _label_words(label))
+    """Whether a label may stand for a sum: it has a word such as ``total``, or reads ``Project duration``."""
+    words = _label_words(label)
+    return (
+        fold(label[:100]) in _TOTALS
+        or any(word in _TOTALS for word in words)
+        or (
+            any(word in TIME_WORDS for word in words)
+            and all(word in TIME_WORDS or word in _TOTALLED or word in PADDING for word in words)
+        )
+    )
 
 
 def _label_words(label: str) -> list[str]:
