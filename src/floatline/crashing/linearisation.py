@@ -211,9 +211,20 @@ class Linearisation:
         between = arc.time if arc.lag else head.time
         least = self._least_gain(tail.time, between, first, last) + self._weight[between] * arc.lag
         least += self._least_gain(between, head.time, arc.after(first), arc.after(last))
+        if node.delay and not arc.to_finish and not node.parts:
+            least += self._least_wait(node, arc.after(first), arc.after(last))
         varies = node.delay or node.overrides_links or not tail.time is between is head.time
         tangent = partial(self._length, tail, head, arc) if varies else None
         self._links.append(_Link(tail, head, None if node.overrides_links else least, tangent))
+
+    def _least_wait(self, node: Node, first: int, last: int) -> int:
+        """The least work that passes in a node's delay, if that is due to begin between these instants."""
+        time = node.time
+        first, last = time.next_start(first), time.next_start(last)
+        edges = [*self._measures[0].tolist(), first, last + 1]
+        begins = {at + shift for at in edges for shift in (0, -1, -node.delay)}
+        begins = {time.next_start(at) for at in begins if first <= at <= last}
+        return self._weight[time] * min(time.between(at, at + node.delay) for at in begins)
 
     def _length(self, tail: _End, head: _End, arc: Arc) -> int | None:
         node, at = arc.head, arc.tail.early_finish if arc.from_finish else arc.tail.early_start

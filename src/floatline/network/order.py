@@ -129,6 +129,16 @@ def order_arcs(network: Network, waits: Waits, balances: list[Balance]) -> Lags:
     return Lags._make(map(np.concatenate, zip(network.arcs, extra)))
 
 
+def in_order(network: Network, waits: Waits, balances: list[Balance]) -> tuple[Network, Lags]:
+    """The network with the waits for fixed times as its dates, and its arcs with the other waits."""
+    release, held = network.release.copy(), network.finish_from.copy()
+    for wait in np.flatnonzero(waits.producer == FIXED_TIME).tolist():
+        when, bounds = balances[waits.balance[wait]].when, held if waits.to_finish[wait] else release
+        time = first_at(network.calendars, when, position(network.calendars, when, waits.time[wait]))
+        bounds[waits.consumer[wait]] = max(bounds[waits.consumer[wait]], time)
+    return network.having(release=release, finish_from=held), order_arcs(network, waits, balances)
+
+
 def shifted_left(network: Network, plan: Plan) -> Plan:
     """Move a plan's tasks earlier until each is held by a date, a link or a wait."""
     fixed = network.settled(plan)
@@ -137,15 +147,7 @@ def shifted_left(network: Network, plan: Plan) -> Plan:
     if fixed.first_of:
         fixed = fixed.having(tail=_first_tails(fixed, timed))
     for _ in range(min(_MOST_ROUNDS, 2 + _MOST_WORK // fixed.size) if balances else 1):
-        waits = waits_of(fixed, timed, balances)
-        release, held = fixed.release.copy(), fixed.finish_from.copy()
-        for wait in np.flatnonzero(waits.producer == FIXED_TIME).tolist():
-            when, bounds = balances[waits.balance[wait]].when, held if waits.to_finish[wait] else release
-            time = first_at(fixed.calendars, when, position(fixed.calendars, when, waits.time[wait]))
-            bounds[waits.consumer[wait]] = max(bounds[waits.consumer[wait]], time)
-        earlier = earliest_plan(
-            fixed.having(release=release, finish_from=held), order_arcs(fixed, waits, balances)
-        )
+        earlier = earliest_plan(*in_order(fixed, waits_of(fixed, timed, balances), balances))
         # A task that spans no tick of a shift waits for nobody in it, and may come to span one.
         if earlier is None or (not fixed.is_constant and not _improves(fixed, timed, earlier)):
             break

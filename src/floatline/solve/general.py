@@ -5,8 +5,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from floatline.crashing.trimming import trimmed, within_budget
 from floatline.model.errors import UnsupportedError
-from floatline.network.network import Network, Plan, Solution, retimed
+from floatline.network.network import UNPROVED_TIE, Network, Plan, Solution, retimed
 from floatline.network.scale import NO_LIMIT
 from floatline.rcpsp.bounds.choices import least_finish
 from floatline.runtime.search import Search
@@ -20,7 +21,9 @@ Advice: TypeAlias = Callable[[Search], Iterable[Solution]]
 METHOD = "cp"
 # CP-SAT alone is slow to find a good plan for more tasks than this, so it is given one.
 _MOST_TASKS_UNAIDED = 150
+_MOST_CRASHED_TASKS_UNAIDED = 15  # on calendars
 _MOST_SECONDS_A_STEP = 20.0
+_SHARE_FOR_TRIMMING = 1 / 4
 # On calendars, options are left to CP-SAT once the forward pass has had this share of the time.
 SHARE_FOR_PASSES = 1 / 8
 
@@ -38,6 +41,7 @@ def solve(network: Network, request: Request, search: Search, advice: Advice | N
 
     goal = "cost" if request.minimize == "cost" else "finish"
     known = Solution("unknown", None, 0, METHOD)
+    unaided = _MOST_CRASHED_TASKS_UNAIDED if any(network.steps) and network.axis else _MOST_TASKS_UNAIDED
     if request.method == "auto" and suits(network):
         alone = _is_too_large(network, None, search)
         known = _best_variant(
@@ -45,13 +49,15 @@ def solve(network: Network, request: Request, search: Search, advice: Advice | N
         )
         if alone or known.status in ("optimal", "infeasible") or (search.satisfied and known.plan):
             return known
-    elif network.size > _MOST_TASKS_UNAIDED or _is_too_large(network, None, search):
+    elif network.size > unaided or _is_too_large(network, None, search):
         known = _first_plan(network, request, search, advice)
         if known.status == "infeasible" or search.expired:
             return known
         if known.plan is not None and (search.satisfied or _is_too_large(network, known.plan, search)):
             return known
     found = best_plan(network, goal, search, known)
+    if found.plan is not None and (found.status != "optimal" or found.notes):
+        found = found._replace(plan=economised(network, found.plan, request, search))
     if found.plan is not None and goal == "cost":
         return found._replace(bound=max(found.bound, least_finish(network)))
     return found
@@ -65,6 +71,16 @@ def _best_variant(network: Network, goal: Literal["finish", "cost"], search: Sea
         return Solution("infeasible" if proved else "unknown", None, passes.least_finish(), "options")
     bound = points[0].finish if proved and goal == "finish" else passes.least_finish()
     return Solution("optimal" if proved else "feasible", passes.plan(points[0].picks), bound, "options")
+
+
+def economised(network: Network, plan: Plan, request: Request, search: Search) -> Plan | None:
+    """A plan without the savings that gain it nothing. None if it cannot be brought within the budget."""
+    if not any(network.steps) or (search.satisfied and network.budget is None):
+        return plan
+    if network.budget is not None and request.minimize != "cost":
+        return within_budget(network, plan, search)
+    plan = trimmed(network, plan, NO_LIMIT if request.minimize == "cost" else plan.makespan, search)
+    return plan if network.budget is None or network.cost_of(plan) <= network.budget else None
 
 
 def _is_too_large(network: Network, plan: Plan | None, search: Search) -> bool:
@@ -89,17 +105,25 @@ def _first_plan(network: Network, request: Request, search: Search, advice: Advi
         return Solution("infeasible", None, NO_LIMIT, METHOD)
     bound = max([bound, *(item.bound for item in advised)])
     choices = _likely_choices(network, request, [item.plan for item in advised if item.plan], search)
-    found = _within_deadline(network, _candidates(network, choices, search), request, search)
+    # Trimming may yet bring a plan within the budget.
+    loose = network.having(budget=None) if any(network.steps) else network
+    quick = search.part(search.remaining * (1 - 2 * _SHARE_FOR_TRIMMING * any(network.steps)))
+    found = _within_deadline(loose, _candidates(loose, choices, quick), request, quick)
+    if request.minimize == "cost" or network.budget is not None:
+        found = [lean for plan in found if (lean := economised(network, plan, request, _step(search, 1 / 4)))]
     if not found:
         return Solution("unknown", None, bound, METHOD)
     best = min(found, key=lambda plan: _merit(network, plan, request))
     if not search.satisfied and not search.expired and best.makespan != bound:
         share = search if _is_too_large(network, best, search) else _step(search, 1 / 3)
+        share = share.part(share.remaining * (1 - _SHARE_FOR_TRIMMING * any(network.steps)))
         timed = solve_fixed(network.settled(best), share).plan
         if timed is not None and timed.makespan < best.makespan:
             best = retimed(best, timed)
+    best = economised(network, best, request, _step(search, 1)) or best
     proved = request.minimize == "finish" and best.makespan == bound
-    return Solution("optimal" if proved else "feasible", best, bound, METHOD)
+    notes = (UNPROVED_TIE["finish"],) * (proved and bool((best.duration < network.duration).any()))
+    return Solution("optimal" if proved else "feasible", best, bound, METHOD, notes)
 
 
 def _likely_choices(

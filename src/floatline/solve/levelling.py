@@ -24,10 +24,11 @@ from floatline.results.schedule import Schedule
 from floatline.runtime.kernel import Flags
 from floatline.runtime.search import Search
 from floatline.solve.answers import Answer, answer_of
-from floatline.solve.general import Advice, solve
+from floatline.solve.general import Advice, economised, solve
 from floatline.solve.limits import Wishes, by_resource, limited, peak_of
-from floatline.solve.pins import crowded_out, fixed_at
+from floatline.solve.pins import before_crashing, crowded_out, fixed_at, pinned_for
 from floatline.solve.request import Request
+from floatline.solve.solver import solve_fixed
 
 # Kept back from the search, so that the answer is on time: on one axis, and on calendars.
 _SECONDS_TO_FINISH_A_TASK = (8e-5, 4e-4)
@@ -72,6 +73,8 @@ class Levelling:
     def answer(self, advice: Advice | None = None) -> Answer:
         if self._request.minimize == "peak":
             return self.answer_of(*self._least_peak(self._pinned))
+        if self._request.crash and (relaxed := before_crashing(self.limited.network)) is not None:
+            return self.answer_of(*self._crashed_first(relaxed, advice))
         return self.answer_of(*self._soonest(self._pinned, advice))
 
     def in_force(self) -> InForce:
@@ -114,10 +117,12 @@ class Levelling:
 
     @cached_property
     def _unlevelled_answer(self) -> Answer | None:
-        """The best plan without limits. None if there is none, or none was found."""
+        """The best plan without limits, crashed only if it must be. None if none was found."""
         network = self._given.without_limits()
-        if not network.has_choices:
-            return self._unlevelled(network.plan_at(network.release))
+        if not (network.has_options or network.has_alternatives):
+            normal = self._unlevelled(network.plan_at(network.release))
+            if normal is not None or not network.has_choices:
+                return normal
         request = replace(self._request, minimize="cost" if self._request.minimize == "cost" else "finish")
         plan = solve(network, request, self._search.part(self._search.remaining / 4)).plan
         return None if plan is None else self._unlevelled(plan)
@@ -161,6 +166,28 @@ class Levelling:
         if (rules := self.in_force()).is_exact:
             return network, solve(network, request, search.part(search.remaining * share), advice)
         return self._with_overloads(*rules, share)
+
+    def _crashed_first(self, relaxed: Network, advice: Advice | None) -> tuple[Network, Solution]:
+        """Durations settle what may not move, so choose them on a relaxation, and then level with pins."""
+        search, request = self._search, self._request
+        first = solve(relaxed, request, search.part(search.remaining / 2), advice)
+        if first.plan is None:
+            return relaxed, first
+        for plan in (first.plan, first.plan._replace(duration=relaxed.shortest)):
+            if (before := self._unlevelled(plan)) is None or before.plan is None:
+                continue
+            network = pinned_for(self.limited.network, before.plan, search)
+            fixed = network.settled(plan)
+            in_place = (plan.ready == fixed.release)[fixed.fixed].all() and keeps_limits(fixed, plan)
+            if plan is first.plan and in_place:
+                return network, first
+            timed = solve_fixed(fixed.having(budget=None), search.part(search.remaining * 2 / 3)).plan
+            if timed and (lean := economised(network, retimed(plan, timed), request, search)):
+                same = lean.makespan == first.plan.makespan and np.array_equal(
+                    lean.duration, first.plan.duration
+                )
+                return network, first._replace(plan=lean, status=first.status if same else "feasible")
+        return relaxed, first._replace(status="unknown", plan=None)
 
     def _with_overloads(self, network: Network, relaxed: Network, share: float) -> tuple[Network, Solution]:
         search = self._search

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from floatline.alternatives.performed import needed_by
 from floatline.network.network import Network, Plan
+from floatline.network.order import keeps_limits
 from floatline.network.resources import no_stocks
 from floatline.network.scale import NO_LIMIT
 from floatline.network.times import earliest_with_summaries, finish_limits, latest_times
@@ -24,6 +26,38 @@ def fixed_at(network: Network, tasks: Flags, plan: Plan) -> Network:
         release=np.where(tasks, plan.ready, network.release),
         finish_from=np.where(is_open, plan.finish, network.finish_from),
     )
+
+
+def before_crashing(network: Network) -> Network | None:
+    """A relaxation for choosing durations, or None if they have no bearing on what may not move.
+
+    They have if they move a pinned task, or if tasks that may not move, or lead to such, can be shortened.
+    """
+    arcs, crashable = network.arcs, network.shortest < network.duration
+    staying = network.fixed | network.pinned
+    leading = needed_by(staying, arcs.tail, arcs.head)
+    if not (leading & crashable).any():
+        return None
+    early = earliest_with_summaries(network.having(steps=((),) * network.size))
+    if early is None or network.has_options or network.has_alternatives:
+        return _without_demands(network, leading)
+    waiting = np.zeros_like(staying)
+    waiting[arcs.head[needed_by(crashable, arcs.head, arcs.tail)[arcs.tail]]] = True
+    pinned = fixed_at(network, network.pinned & ~waiting, early)
+    alone = _without_demands(pinned, ~leading).having(stocks=no_stocks(network.size))
+    if not keeps_limits(alone.having(fixed=np.zeros_like(staying)), early):
+        return _without_demands(pinned, leading)
+    return pinned if (network.pinned & waiting).any() else None
+
+
+def pinned_for(network: Network, unlevelled: Plan, search: Search) -> Network:
+    """The network with all that may not move fixed, for the choices and durations of this plan."""
+    strict = fixed_at(network, network.pinned, unlevelled)
+    return fixed_at(strict, crowded_out(strict, unlevelled, search), unlevelled)
+
+
+def _without_demands(network: Network, tasks: Flags) -> Network:
+    return network.having(crews=tuple(crew._replace(demand=crew.demand * ~tasks) for crew in network.crews))
 
 
 def crowded_out(network: Network, unlevelled: Plan, search: Search) -> Flags:

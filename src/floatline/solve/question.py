@@ -86,7 +86,13 @@ class Question:
         return Levelling(self._network, self.request, self.wishes, self._search)
 
     def _advice(self, network: Network, request: Request) -> Advice | None:
-        return None if self.plain is None else partial(advice, network, request)
+        if self.plain is not None:
+            return partial(advice, network, request)
+        if not request.crash or network.has_options or network.has_alternatives:
+            return None
+        from floatline.solve.shortening import dated_advice
+
+        return partial(dated_advice, network, request)
 
     def _checked(self, answer: Answer) -> Answer:
         result, crash, budget = answer.schedule, self.request.crash, self.request.budget
