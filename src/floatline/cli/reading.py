@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from dataclasses import replace
 from functools import wraps
 from typing import Any
 
@@ -80,7 +81,9 @@ def reads_project(function: Callback) -> Callback:
         project = read(file, **how)
         if "baseline" in others:
             path, name = others["baseline"], others.pop("baseline_project")
-            others["baseline"] = _read_old(path or file, name, how) if path or name else None
+            others["baseline"] = (
+                _read_old(path or file, name, how, "--baseline-project") if path or name else None
+            )
         return function(project, **others)
 
     return click.argument("file")(_options(run))
@@ -102,7 +105,7 @@ def reads_versions(function: Callback) -> Callback:
         file: str, new: str | None, old_project: str | None, new_project: str | None, **others: Any
     ) -> Any:
         how = {name: others.pop(name) for name in _PASSED_ON}
-        old = _read_old(file, old_project, how) if new or old_project else None
+        old = _read_old(file, old_project, how, "--old-project") if new or old_project else None
         return function(
             read(new or file, **how | {"project": new_project or how["project"]}), old=old, **others
         )
@@ -116,16 +119,17 @@ def reads_versions(function: Callback) -> Callback:
     )(run)
 
 
-def _read_old(path: str, name: str | None, how: dict[str, Any]) -> Project:
+def _read_old(path: str, name: str | None, how: dict[str, Any], flag: str) -> Project:
     """An earlier version, without the updates. Its one project need not have the name in --project."""
     how = how | {"extras": (), "data_date": None, "project": name or how["project"]}
     try:
         return read(path, **how)
-    except InputError:
+    except InputError as error:
         if name is None and how["project"] is not None:
             with suppress(InputError):
                 return read(path, **how | {"project": None})
-        raise
+        faults = (replace(fault, cause=fault.cause.replace("--project", flag)) for fault in error.faults)
+        raise InputError(faults) from None
 
 
 def check_output(path: str) -> None:

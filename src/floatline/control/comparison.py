@@ -264,14 +264,23 @@ class _Findings:
         self._links()
         return tuple(finding for _, finding in sorted(self._found, key=lambda pair: pair[0]))
 
-    def _add(self, name: str, text: str, size: Number, driving: bool, *, progress: bool = False) -> None:
+    def _add(
+        self,
+        name: str,
+        text: str,
+        size: Number,
+        driving: bool,
+        *,
+        progress: bool = False,
+        leads: bool = False,
+    ) -> None:
         """``size`` is the time that the change stands for, or 0 if it moves no date."""
         task = self._tasks.get(name)
         finding = Finding(
             name, task.name if task else "", "progress" if progress else "revision", text, driving
         )
         spare = 0 if driving else max(0, self._floats.get(name) or 0)
-        self._found.append(((not size, not driving, -max(size, -size), spare), finding))
+        self._found.append(((not size, not (driving or leads), -max(size, -size), spare), finding))
 
     def _progress(self) -> None:
         """Tasks that gained or lost time of their own, beyond what their predecessors passed on."""
@@ -314,7 +323,8 @@ class _Findings:
     def _fields(self) -> None:
         for item in self._result.project_changed:
             if item.field != "data_date":
-                self._add(item.id, _change_text(item), 1, False)
+                # These are no task's, so they rank with the driving changes if revisions move the finish.
+                self._add(item.id, _change_text(item), 1, False, leads=bool(self._result.revision_slip))
         for item in self._result.changed:
             task, moves = self._tasks[item.id], item.field not in _DESCRIPTIVE
             if item.field.startswith("actual") and item.old is not None:

@@ -148,7 +148,10 @@ class Comparison(Result):
     def _counts(self) -> str:
         kinds = {(item.id, item.field in PROGRESS_FIELDS) for item in self.changed}
         progressed = Counter(is_progress for _, is_progress in kinds)
-        tasks = zip((len(self.added), len(self.removed), progressed[False]), _VERBS)
+        keys = Counter(item.field for item in self.changed if item.field not in PROGRESS_FIELDS)
+        most = ", ".join(f"{key.replace('_', ' ')} {count:,}" for key, count in keys.most_common(4))
+        edited = f"changed ({most}{', ...' * (len(keys) > 4)})"
+        tasks = zip((len(self.added), len(self.removed), progressed[False]), (*_VERBS[:2], edited))
         links = zip(map(len, (self.links_added, self.links_removed, self.links_changed)), _VERBS)
         parts = {
             "Tasks": [*tasks, (progressed[True], "with new progress")],
@@ -159,7 +162,11 @@ class Comparison(Result):
             for noun, counts in parts.items()
             if (words := [f"{count:,} {verb}" for count, verb in counts if count])
         ]
-        return " ".join(lines) or "No task or link has changed."
+        lines = lines or ["No task or link has changed."]
+        settings = (item for item in self.project_changed if item.field != "data_date")
+        if names := [f"{item.id} {item.field.replace('_', ' ')}".strip() for item in settings]:
+            lines.append(f"Settings changed: {listing(names, 3)}.")
+        return " ".join(lines)
 
     def _path_line(self, path: PathChange) -> str:
         def named(ids: tuple[str, ...]) -> str:

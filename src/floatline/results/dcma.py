@@ -76,5 +76,5 @@ def _share(point: DcmaPoint, share: Number | None) -> str | None:
 
 def _limit(point: DcmaPoint) -> str | None:
     if not point.limit:
-        return None if point.limit is None else "none"
+        return None if point.limit is None else "none allowed"
     return f"{'at least' if point.number in _AT_LEAST else 'at most'} {_share(point, point.limit)}"

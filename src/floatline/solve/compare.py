@@ -6,6 +6,7 @@ from pathlib import Path
 from floatline.control.comparison import Version, against_own_baseline, compared, half_step
 from floatline.control.differences import renumbered, require_related, with_ids
 from floatline.model.project import Project
+from floatline.network.working_time import instant
 from floatline.results.comparison import Comparison
 from floatline.results.schedule import Schedule
 from floatline.runtime.garbage import collector_paused
@@ -60,6 +61,8 @@ def matched(old: Project, new: Project) -> tuple[Project, Project, list[str]]:
             for p in (old, new)
         )
         notes.append("One project has no dates, so it takes the other's start and calendar.")
+    if old.data_date and new.data_date and instant(new.data_date) < instant(old.data_date):
+        notes.append("The new project's data date is before the old one's: are they the wrong way round?")
     return old, new, notes
 
 

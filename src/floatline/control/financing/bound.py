@@ -11,45 +11,38 @@ import numpy as np
 
 from floatline.control.financing.problem import Financing
 from floatline.network.calendars import position
-from floatline.network.network import Plan
 from floatline.network.times import earliest_plan, latest_times, sure_arcs
-from floatline.runtime.kernel import Flags, Reals
+from floatline.runtime.kernel import Ints, Reals
 from floatline.runtime.search import Search
 
 _MOST_CUTS = 400
-_MOST_ENTRIES = 20_000_000  # Beyond these, a task adds only its least to each shortfall.
+# A markup lets each month's profit pay for more work in the next, so good weights often fall geometrically.
+_FIRST_RATIOS = (1, 0.95, 0.85, 0.6)
 
 
 def window_bound(problem: Financing, search: Search) -> float:
     """No plan has a lower peak."""
     payments, enough = problem.payments, problem.peak(problem.first) - problem.tolerance
-    groups, room = [], _MOST_ENTRIES
-    for ways in _ways_to_spend(problem, problem.first):
-        group = ways @ payments.weights.T
-        room -= group.size
-        groups.append(group if room > 0 else group.min(axis=0, keepdims=True))
-    if not groups:
+    if not (payments.cost.any() or len(problem.followers)):
         return max(0.0, float(payments.fixed.max()))
-    alone = payments.fixed + sum(group.min(axis=0) for group in groups)
-    columns, firsts = np.vstack(groups), np.cumsum([0, *map(len, groups[:-1])])
-    owners = np.repeat(np.arange(len(groups)), list(map(len, groups)))
-    best, cuts = max(0.0, float(alone.max())), list[Reals]()
-    weights = np.full(len(alone), 1 / len(alone))
-    centre, scale = weights, float(np.abs(columns).max()) or 1.0
-    while best < enough and len(cuts) < _MOST_CUTS and not (cuts and search.expired):
-        # A point between the best weights and the latest keeps the planes from zigzagging.
-        for trial in (weights, (3 * centre + weights) / 4):
-            values = columns @ trial
-            least = np.flatnonzero(values == np.minimum.reduceat(values, firsts)[owners])
-            cuts.append(
-                payments.fixed + columns[least[np.unique(owners[least], return_index=True)[1]]].sum(axis=0)
-            )
+    timings, count = _Timings(problem), len(payments.fixed)
+    worst = np.arange(count) == problem.shortfalls(problem.first).argmax()
+    trials = [worst * 1.0, *(ratio ** np.arange(count) * 1.0 for ratio in _FIRST_RATIOS)]
+    best, centre, cuts = -np.inf, trials[0], list[Reals]()
+    while True:
+        for trial in (trial / trial.sum() for trial in trials):
+            cuts.append(payments.fixed + payments.weights @ timings.cheapest(trial @ payments.weights))
             if (value := float(cuts[-1] @ trial)) > best:
                 best, centre = value, trial
-        ceiling, weights = _best_weights(np.array(cuts) / scale)
-        if ceiling * scale <= best + problem.tolerance:
+        if best >= enough or len(cuts) >= _MOST_CUTS or search.expired:
             break
-    return best
+        scale = float(np.abs(cuts).max()) or 1.0
+        ceiling, weights = _best_weights(np.array(cuts) / scale)
+        if ceiling * scale <= best + problem.tolerance / 2:
+            break
+        # A point between the best weights and the latest keeps the planes from zigzagging.
+        trials = [weights, (3 * centre + weights) / 4]
+    return max(0.0, best)
 
 
 def _best_weights(cuts: Reals) -> tuple[float, Reals]:
@@ -71,31 +64,59 @@ def _best_weights(cuts: Reals) -> tuple[float, Reals]:
     return float(found.x[-1]), weights / weights.sum()
 
 
-def _ways_to_spend(problem: Financing, plan: Plan) -> Iterator[Reals]:
-    """For each task, rows of its cost by each checkpoint, whose convex hull holds all its timings."""
-    network, payments = problem.network, problem.payments
-    table, checks = network.calendars, payments.checks
-    early = earliest_plan(network, sure_arcs(network))
-    late = latest_times(network, network.due)
-    assert early is not None and late is not None  # The plan is within the windows.
-    late_start = np.maximum(np.minimum(late[0], problem.start_by), plan.start)
-    for task in np.flatnonzero(payments.cost).tolist():
-        work, calendar = int(network.duration[task]), payments.calendar[task]
-        if work and problem.regular[task]:
-            first, last, marks = (
-                position(table, calendar, t) for t in (early.start[task], late_start[task], checks)
-            )
-            starts = np.unique(np.concatenate([[first, last], marks, marks - work]).clip(first, last))
-            yield payments.cost[task] * ((marks - starts[:, None]) / work).clip(0, 1)
-        else:
-            last = network.due[task] if work else late_start[task]
-            yield payments.cost[task] * _steps(checks < early.start[task], checks <= last)
-    for cost, spent in zip(problem.followers, problem.following):
-        # A follower may stretch, but it ends with the project.
-        yield cost * _steps((checks < 0) & (spent == 0), checks <= network.due.max())
+class _Timings:
+    """The timings of each cost whose convex hull holds all the others.
+
+    In a timing, nothing is spent by the checkpoints before ``begun``, and all by those from ``ended``. Between
+    them it is spent evenly over ``work`` ticks of ``calendar``, from the position ``start``.
+    """
+
+    def __init__(self, problem: Financing) -> None:
+        table, checks = problem.network.calendars, problem.payments.checks
+        self._marks = np.array([position(table, c, checks) for c in range(len(table.first) - 1)])
+        costs, groups = zip(*self._groups(problem))
+        sizes = [group.shape[1] for group in groups]
+        self._cost, self._first = np.array(costs), np.cumsum([0, *sizes[:-1]])
+        self._owner = np.repeat(np.arange(len(sizes)), sizes)
+        self._calendar, self._start, self._work, self._begun, self._ended = np.hstack(groups)
+
+    def cheapest(self, prices: Reals) -> Reals:
+        """The cost by each checkpoint, when each task is timed to make ``prices @`` that least."""
+        sums = np.append(0, prices.cumsum())
+        moments = np.pad((self._marks * prices).cumsum(axis=1), ((0, 0), (1, 0)))
+        partial = moments[self._calendar, self._ended] - moments[self._calendar, self._begun]
+        partial -= self._start * (sums[self._ended] - sums[self._begun])
+        values = self._cost[self._owner] * (partial / self._work + sums[-1] - sums[self._ended])
+        least = np.flatnonzero(values == np.minimum.reduceat(values, self._first)[self._owner])
+        best = least[np.unique(self._owner[least], return_index=True)[1], None]
+        shares = (self._marks[self._calendar[best[:, 0]]] - self._start[best]) / self._work[best]
+        check = np.arange(len(prices))
+        shares = np.where(check >= self._ended[best], 1, shares * (check >= self._begun[best]))
+        return np.asarray((self._cost[:, None] * shares).sum(axis=0))
+
+    def _groups(self, problem: Financing) -> Iterator[tuple[float, Ints]]:
+        network, payments = problem.network, problem.payments
+        early, late = earliest_plan(network, sure_arcs(network)), latest_times(network, network.due)
+        assert early is not None and late is not None  # The first plan is within the windows.
+        late_start = np.maximum(np.minimum(late[0], problem.start_by), problem.first.start)
+        for task in np.flatnonzero(payments.cost).tolist():
+            work, calendar = int(network.duration[task]), int(payments.calendar[task])
+            if work and problem.regular[task]:
+                ends = position(network.calendars, calendar, np.array([early.start[task], late_start[task]]))
+                marks = self._marks[calendar]
+                starts = np.unique(np.concatenate([ends, marks, marks - work]).clip(*ends))
+                turns = marks.searchsorted(starts), marks.searchsorted(starts + work)
+                yield payments.cost[task], np.stack(np.broadcast_arrays(calendar, starts, work, *turns))
+            else:
+                last = network.due[task] if work else late_start[task]
+                yield payments.cost[task], _at_once(payments.checks, early.start[task], last)
+        for cost, spent in zip(problem.followers, problem.following):
+            # A follower may stretch, but it ends with the project.
+            past = payments.checks < 0
+            yield cost, _at_once(payments.checks, -1 if spent[past].any() else 0, network.due.max())
 
 
-def _steps(too_early: Flags, possible: Flags) -> Reals:
-    """The shares of a cost that is spent at once, just before each checkpoint in turn that it may precede."""
-    turns = np.arange(too_early.sum(), max(too_early.sum(), possible.sum()) + 1)
-    return np.asarray(np.arange(len(possible)) >= turns[:, None], np.float64)
+def _at_once(checks: Ints, first: int, last: int) -> Ints:
+    """The timings of a cost that is spent at once between two ticks: before each checkpoint in turn."""
+    turns = np.arange(checks.searchsorted(first), checks.searchsorted(max(first, last), "right") + 1)
+    return np.stack(np.broadcast_arrays(0, 0, 1, turns, turns))

@@ -60,13 +60,16 @@ class Financing(NamedTuple):
         return self._replace(network=self.network.having(not_after=self.search_by))
 
     def peak(self, plan: Plan) -> float:
+        return max(0.0, float(self.shortfalls(plan).max()))
+
+    def shortfalls(self, plan: Plan) -> Reals:
         payments, table = self.payments, self.network.calendars
         spent = self.following.sum(axis=0)
         for task in np.flatnonzero(payments.cost).tolist():
             spent = spent + payments.cost[task] * shares(
                 table, payments, task, plan.start[task], plan.finish[task]
             )
-        return max(0.0, float((payments.fixed + payments.weights @ spent).max()))
+        return payments.fixed + payments.weights @ spent
 
 
 def shares(table: CalendarTable, payments: Payments, task: int, start: int, finish: int) -> Reals:

@@ -24,7 +24,7 @@ def least_overdraft(
     CP-SAT's bound.
     """
     plan, size = problem.first, np.count_nonzero(problem.network.duration)
-    bound = window_bound(problem, search.part(search.remaining / 6))
+    bound = window_bound(problem, search.part(search.remaining / 4))
     enough, ended = bound + problem.tolerance, False
     main = search.part(search.remaining * 0.9)
     exact = size <= _MOST_FOR_CP and _suits_cp(problem, main)
