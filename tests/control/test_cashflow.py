@@ -200,3 +200,9 @@ def test_funding_without_a_stock_points_to_cashflow(run, save):
     result = run("funding", save(JOB))
     assert result.code == 2
     assert "'cashflow'" in result.err
+
+
+@pytest.mark.parametrize("name", ["moved.xer", "moved.xml"])
+def test_the_moved_plan_is_saved_for_other_tools(run, save, tmp_path, name):
+    moved = run("cashflow", save(JOB), "--no-level", "--minimize", "peak", "--json", "-o", tmp_path / name)
+    assert run("cashflow", tmp_path / name, "--json").json["peak"] == moved.json["peak"] == 45_600

@@ -1,6 +1,7 @@
 """Each of DCMA's 14 points, on a healthy chain of twenty tasks with one fault put in."""
 
 import copy
+from itertools import pairwise
 
 import pytest
 from openpyxl import load_workbook
@@ -13,7 +14,7 @@ CHAIN = {
     "data_date": "2027-03-01",
     "rules": {"convention": "p6"},
     "tasks": [{"id": name, "duration": 2 * name.startswith("t"), "cost": 1} for name in NAMES],
-    "links": [{"from": a, "to": b} for a, b in zip(NAMES, NAMES[1:])],
+    "links": [{"from": a, "to": b} for a, b in pairwise(NAMES)],
 }
 
 

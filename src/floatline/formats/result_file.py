@@ -7,21 +7,23 @@ from floatline.formats import VENDOR_FILES, write
 from floatline.formats.files import extension_among, write_atomically, writing
 from floatline.model.project import Project
 from floatline.results.base import Result
+from floatline.results.cashflow import CashFlow
 from floatline.results.schedule import Schedule
 from floatline.results.table import Table, show_cell
 
 
 def result_extensions(kind: object) -> tuple[str, ...]:
     """The files that a result of this class can be saved as."""
-    is_schedule = isinstance(kind, type) and issubclass(kind, Schedule)
-    return (".csv", ".xlsx", ".json", *VENDOR_FILES * is_schedule)
+    has_plan = isinstance(kind, type) and issubclass(kind, Schedule | CashFlow)
+    return (".csv", ".xlsx", ".json", *VENDOR_FILES * has_plan)
 
 
 def write_result(project: Project, result: Result, path: str | os.PathLike[str]) -> None:
     """Save an answer about ``project`` atomically, by the file's extension."""
     extension = extension_among(result_extensions(type(result)), path, "save this answer in")
-    if extension in VENDOR_FILES and isinstance(result, Schedule):
-        write(project, path, schedule=result)
+    plan = result.schedule if isinstance(result, CashFlow) else result
+    if extension in VENDOR_FILES and isinstance(plan, Schedule):
+        write(project, path, schedule=plan)
         return
     with writing(path):
         write_atomically(path, _content(project, result, extension))

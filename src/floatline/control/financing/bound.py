@@ -67,8 +67,8 @@ def _best_weights(cuts: Reals) -> tuple[float, Reals]:
 class _Timings:
     """The timings of each cost whose convex hull holds all the others.
 
-    In a timing, nothing is spent by the checkpoints before ``begun``, and all by those from ``ended``. Between
-    them it is spent evenly over ``work`` ticks of ``calendar``, from the position ``start``.
+    In a timing, nothing is spent by the checkpoints before ``begun``, and all by those from ``ended``.
+    Between them it is spent evenly over ``work`` ticks of ``calendar``, from the position ``start``.
     """
 
     def __init__(self, problem: Financing) -> None:
