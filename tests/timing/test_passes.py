@@ -156,7 +156,7 @@ def test_the_network_keeps_the_early_dates(convention, rng):
         row = dated[task.id]
         if task.kind == "task" and not task.actual_start and task.id not in project.summaries:
             start, finish = network.axis.ticks(map(instant, (row.start_date, row.finish_date)), True)
-            assert plan.finish[number] == finish
+            assert plan.finish[number] == finish, task
             assert plan.start[number] == start or task.assignments
 
 

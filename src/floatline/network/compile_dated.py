@@ -93,9 +93,8 @@ class _Compiler:
             node: math.gcd(node.time.day // math.gcd(node.time.day, unit), *(node.work - w for w in works))
             for node, works in self.crashed.items()
         }
-        self.origin = min(
-            [self._floor(), *(_early_ready(n) for n in self.work if n.early_start - n.delay < self._floor())]
-        )
+        before = [node for node in self.work if node.early_start - node.delay < self._floor()]
+        self.origin = min([self._floor(), activities.now or NEVER, *map(_early_ready, before)])
         self.axis, self.enough = self._axis(finest, tick, daily)
         if finest:
             even = (node for node in self.grain if all(part.work == node.work for part in node.parts))
@@ -161,7 +160,7 @@ class _Compiler:
             for arc in joined:
                 if not _is_mandatory(arc.head):
                     row = row._replace(max_lag=-arc.lag) if arc.is_maximum else row._replace(lag=arc.lag)
-            row = _from_summary(row) if tail.under else row
+            row = _from_summary(row, joined) if tail.under else row
             decides = link.any is not None or head.task.conditional or has_alternatives
             if decides or row.lag > NO_LAG or row.max_lag < NO_LIMIT or row.floor > LONG_AGO:
                 yield row
@@ -283,7 +282,8 @@ class _Compiler:
             return NEVER, NEVER
         if node.start_cap < NEVER:
             return node.forward_from(node.start_cap) if node.work else (node.start_cap,) * 2
-        return node.back_from(node.finish_cap)[0] if node.work else node.finish_cap, node.finish_cap
+        start, finish = node.back_from(node.finish_cap) if node.work else (node.finish_cap,) * 2
+        return start, node.finish_cap if self.project.rules.convention == "msproject" else finish
 
     def _snap(self, node: Node) -> int:
         kind, is_p6 = node.task.kind, self.project.rules.convention == "p6"
@@ -512,13 +512,13 @@ def _crashed_works(node: Node) -> list[int]:
     return works if works and works[-1] < node.work else []
 
 
-def _from_summary(row: _Row) -> _Row:
+def _from_summary(row: _Row, arcs: list[Arc]) -> _Row:
     """A link from a summary leaves a fixed date, its end, or the first start under it."""
     summary, at_finish = row.tail, row.link.type[0] == "F"
     if row.lag == NO_LAG or (at_finish and not summary.is_manual_summary):
         return row
     if summary.is_manual_summary or any(node.started is not None for node in summary.under):
         at = summary.early_finish if at_finish else summary.early_start
-        return row._replace(lag=NO_LAG, floor=row.time.add(at, row.lag))
+        return row._replace(lag=NO_LAG, floor=next(arc.after(at) for arc in arcs if not arc.is_maximum))
     first = min(summary.under, key=lambda node: node.early_start)
     return row._replace(tail=first, first_of=summary.under if len(summary.under) > 1 else ())
