@@ -11,7 +11,7 @@ from typing import NamedTuple
 from floatline.crashing.spending import crashed_task, shortened, total
 from floatline.model.coercion import NO_AMOUNTS
 from floatline.model.numbers import Number, tidy
-from floatline.model.project import CrashStep, Task
+from floatline.model.project import CrashStep, Project, Task
 from floatline.network.activities import Activities
 from floatline.network.nodes import LONG_AGO, NEVER, Arc, Node, Part
 from floatline.network.project_calendars import days, minutes
@@ -218,6 +218,14 @@ class Timing:
         return min(
             (self.activities.calendars.last_instant(at) for at in limits if at is not None), default=NEVER
         )
+
+
+def shortened_rows(project: Project, saved: Mapping[str, Number]) -> tuple[Shortened, ...]:
+    """What it takes for the tasks of a dated project to save these days."""
+    activities = Activities(project)
+    early_dates(activities)
+    items = filter(None, (_crashable(activities.nodes[name]) for name in saved))
+    return tuple(item.row(minutes(saved[item.task.id], item.node.time.day)) for item in items)
 
 
 def nodes_of(step: Step) -> Iterable[Node]:

@@ -8,7 +8,7 @@ from floatline.model.numbers import Number, tidy
 from floatline.model.project import Project, Task
 from floatline.network.project_calendars import calendars_of, minutes
 from floatline.network.working_time import instant, moment
-from floatline.results.crash import Shortened
+from floatline.results.crash import CrashPlan, Shortened
 from floatline.results.crash_proof import steps_of
 
 
@@ -32,6 +32,11 @@ def all_shortened(tasks: Iterable[Task], durations: Iterable[Number]) -> tuple[S
 def total(rows: Iterable[Shortened], name: str | None = None) -> Number:
     """All that is spent of a side quantity, or of money."""
     return tidy(sum(row.cost if name is None else row.side.get(name, 0) for row in rows))
+
+
+def extra_cost(plan: CrashPlan) -> Number:
+    """What a plan's savings and choices cost above the normal plan."""
+    return tidy((plan.cost or 0) + (plan.choice_cost or 0))
 
 
 def crashed_project(project: Project, rows: Iterable[Shortened], *, late: bool) -> Project:

@@ -1,7 +1,7 @@
 """The answers of ``crash``: one plan, the time-cost curve, and cost against a side quantity."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from fractions import Fraction
 from itertools import pairwise
@@ -12,6 +12,7 @@ from floatline.model.numbers import Number, exact, exact_text, show, tidy
 from floatline.model.project import Project
 from floatline.results.base import Reason, Result, Status, listing
 from floatline.results.crash_proof import Proof
+from floatline.results.levelling import levelling_lines
 from floatline.results.schedule import Alternative, Schedule, ScheduledTask
 from floatline.results.table import Table, table_of
 
@@ -95,6 +96,9 @@ class CrashPlan(Crash):
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints. Times that JSON must round are also given under ``exact``."""
         data = super().to_dict()
+        if self.schedule is not None and self.schedule.resources is not None:
+            levelled = replace(self.schedule, tasks=()).to_dict()
+            data |= {key: levelled[key] for key in ("resources", "overloads")}
         _add_exact(data, self, "finish")
         for row, task in zip(data["tasks"], self.tasks):
             _add_exact(row, task, "start", "finish", "duration")
@@ -126,7 +130,11 @@ class CrashPlan(Crash):
         for name, worth in self.proof.prices.items() if self.proof else ():
             if worth:
                 lines.append(f"At the cap, a unit of {name} is worth {show(worth)}.")
-        return lines + self.schedule._plan_lines()
+        return [
+            *lines,
+            *levelling_lines(self.schedule),
+            *replace(self.schedule, shortened=None)._plan_lines(),
+        ]
 
     def tables(self) -> list[Table]:
         if self.schedule is None or not self.shortened:
@@ -161,10 +169,14 @@ class CurveCorner:
     lengthens: dict[str, Number]
     finish_date: datetime | None = None
     cost_bound: Number | None = None
+    picks: Mapping[str, str] | None = None  # those that change, where a levelled curve chooses them
 
     @property
     def changes(self) -> str:
-        return _changes_text(self.shortens, self.lengthens)
+        picks = ", ".join(f"{choice}/{option}" for choice, option in (self.picks or {}).items())
+        return "; ".join(
+            filter(None, [picks and f"pick {picks}", _changes_text(self.shortens, self.lengthens)])
+        )
 
 
 class CurveSource(NamedTuple):
@@ -185,6 +197,11 @@ class CrashCurve(Crash):
     curve: tuple[CurveCorner, ...] = ()
     chain: tuple[str, ...] = ()
     _source: CurveSource | None = field(default=None, repr=False, compare=False, metadata=_HIDDEN)
+
+    @property
+    def has_steps(self) -> bool:
+        """Whether the cost steps up at some corner, instead of rising evenly to it."""
+        return any(corner.rate is None for corner in self.curve[1:])
 
     def cost_at(self, finish: Number | float) -> Number | None:
         """The least extra cost of finishing by then, or None if the curve does not reach so far."""
@@ -229,10 +246,10 @@ class CrashCurve(Crash):
         first, last = self.curve[0], self.curve[-1]
         begin, end = (finish_text(corner.finish, corner.finish_date) for corner in (first, last))
         line = f"The normal finish is {begin}."
-        if first.shortens:
+        if first.shortens or first.cost:
             line = f"The cheapest plan finishes at {begin}, for an extra cost of {show(first.cost)}."
         proved = self.status == "optimal"
-        if not proved and first.cost_bound is None:
+        if not proved and first.cost_bound is None and not self.has_steps:
             return [f"{line} The search stopped at {end}: allow it more time for the rest of the curve."]
         if last is first:
             lines = [

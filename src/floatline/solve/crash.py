@@ -1,6 +1,6 @@
 """``crash``: the cheapest way to finish sooner, under a second limit."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -10,7 +10,7 @@ from floatline.crashing.flow import OutOfTimeError
 from floatline.crashing.one_axis import AxisCrash
 from floatline.crashing.reasons import ImpossibleError
 from floatline.crashing.setting import Limits, Setting, Settlement, deadline_in_days, side_names
-from floatline.model.errors import Fault, InputError, suggestion
+from floatline.model.errors import Fault, InputError, UnsupportedError, suggestion
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Project
 from floatline.network.nodes import NEVER
@@ -18,17 +18,21 @@ from floatline.network.project_calendars import calendars_of
 from floatline.network.working_time import moment
 from floatline.results.crash import CrashCurve, CrashFrontier, CrashPlan
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
+from floatline.solve.crash_choices import Choices, Crasher
+from floatline.solve.crash_levelled import LevelledCrash
 from floatline.solve.dated import with_deadline
-from floatline.solve.request import amount, prepare, without_limits
+from floatline.solve.limits import GivenLimits, wishes_of
+from floatline.solve.question import is_levelled
+from floatline.solve.request import Request, amount, prepare, without_limits
+from floatline.solve.schedule import schedule
 from floatline.timing.plain import is_plain
 
 if TYPE_CHECKING:
     from floatline.crashing.calendar_plans import Goal, Timing
     from floatline.crashing.on_calendars import ExactModel
-    from floatline.solve.crash_choices import Crasher
 
 Answer = CrashCurve | CrashPlan | CrashFrontier
-_Prepared = tuple[Project, Callable[[Settlement | None], "Crasher"]]
+_Prepared = tuple[Project, Callable[[Settlement | None], Crasher]]
 
 
 def crash(
@@ -40,6 +44,9 @@ def crash(
     caps: Mapping[str, Number | float] | None = None,
     against: str | None = None,
     whole: bool = False,
+    level: bool | None = None,
+    resources: Iterable[str] | str | None = None,
+    limits: GivenLimits | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     workers: int | None = None,
 ) -> Answer:
@@ -51,9 +58,10 @@ def crash(
     ``overhead`` per unit of time; all within ``caps`` on side quantities, and saving ``whole`` days if asked.
 
     A whole curve takes about as long as one linear programme. Several caps, and whole days under a cap, go
-    to HiGHS. Resources and stocks are ignored. One plan chooses its options and either-or links too; a curve
-    or a frontier keeps those of the normal plan. On several calendars every plan has its real dates; a large
-    project gets the best plan found, with a bound.
+    to HiGHS. One plan chooses its options and either-or links too; a curve or a frontier keeps those of the
+    normal plan. On several calendars every plan has its real dates; a large project gets the best plan found,
+    with a bound. Resources and stocks count only with ``level``, ``resources`` or ``limits``, as in
+    ``schedule``.
 
     >>> from floatline import CrashStep, Link, Project, Task
     >>> dig = Task("dig", 5, crash=CrashStep(3, rate=100, side={"overtime": 8}))
@@ -64,40 +72,50 @@ def crash(
     >>> crash(project, deadline=7, caps={"overtime": 8}).cost
     350
     """
-    limits = Limits(None, _read_caps(caps or {}), whole, amount("budget", budget))
     rate, asked = amount("overhead", overhead), with_deadline(project, deadline)
-    _check_names(project, limits, against)
-    _check_request(limits, asked.deadline is not None, rate, against)
-    due = deadline_in_days(asked)
-    aimed = bool(limits.caps) or any(aim is not None for aim in (deadline, budget, overhead))
-    without_answer: Callable[..., Answer] = partial(CrashPlan, finish=None, cost=None, side={})
-    if against is not None:
-        without_answer = partial(CrashFrontier, against=against, deadline=due)
-    elif not aimed:
-        without_answer = CrashCurve
-    notes = _notes(project)
+    within = Limits(deadline_in_days(asked), _read_caps(caps or {}), whole, amount("budget", budget))
+    _check_names(project, within, against)
+    _check_request(within, rate, against)
+    wishes = wishes_of(project, resources, limits)
+    levelled = bool(level or wishes) and is_levelled(project, level, wishes, Request())
+    if levelled and (within.caps or against is not None):
+        raise UnsupportedError("--cap and --against cannot be combined with levelling")
+    aimed = against is None and (bool(caps) or any(aim is not None for aim in (deadline, budget, overhead)))
+    notes = _notes(project, levelled)
     with searching(time_limit, workers) as search:
         try:
-            prepared, crasher_for = (_on_one_axis if is_plain(project) else _on_calendars)(
-                project, asked, notes
+            if levelled:
+                scheduler = partial(schedule, level=True, resources=resources, limits=limits)
+                crasher = LevelledCrash(project, asked, scheduler, search)
+                return crasher.plan(within, rate, search) if aimed else crasher.curve(whole, search)
+            prepared = (_on_one_axis if is_plain(project) else _on_calendars)(project, asked, notes)
+            return (
+                _plan(prepared, within, rate, search) if aimed else _front(prepared, whole, against, search)
             )
-            limits, notes, held = replace(limits, deadline=due), prepared.notes, list[str]()
-            if not (project.has_options or project.has_alternatives):
-                crasher = crasher_for(None)
-            else:
-                from floatline.solve.crash_choices import Choices
-
-                if aimed and against is None:
-                    return Choices(prepared, crasher_for).best(limits, rate, search)
-                crasher, *held = Choices(prepared, crasher_for).held_fixed(search)
-            if aimed and against is None:
-                return crasher.plan(limits, rate, search)
-            answer = crasher.curve(whole, search) if against is None else crasher.frontier(against, search)
-            return replace(answer, notes=(*answer.notes, *held))
         except ImpossibleError as error:
-            return without_answer(status="infeasible", notes=notes, **error.facts)
+            facts = {"status": "infeasible", "notes": notes, **error.facts}
         except OutOfTimeError:
-            return without_answer(status="unknown", notes=notes)
+            facts = {"status": "unknown", "notes": notes}
+    if against is not None:
+        return CrashFrontier(against=against, deadline=within.deadline or 0, **facts)
+    return CrashPlan(finish=None, cost=None, side={}, **facts) if aimed else CrashCurve(**facts)
+
+
+def _plan(prepared: _Prepared, limits: Limits, overhead: Number | None, search: Search) -> CrashPlan:
+    project, crasher_for = prepared
+    if project.has_options or project.has_alternatives:
+        return Choices(project, crasher_for).best(limits, overhead, search)
+    return crasher_for(None).plan(limits, overhead, search)
+
+
+def _front(prepared: _Prepared, whole: bool, against: str | None, search: Search) -> Answer:
+    project, crasher_for = prepared
+    if project.has_options or project.has_alternatives:
+        crasher, *held = Choices(project, crasher_for).held_fixed(search)
+    else:
+        crasher, held = crasher_for(None), []
+    answer = crasher.curve(whole, search) if against is None else crasher.frontier(against, search)
+    return replace(answer, notes=(*answer.notes, *held))
 
 
 def _on_one_axis(project: Project, asked: Project, notes: tuple[str, ...]) -> _Prepared:
@@ -128,8 +146,8 @@ def _exact_model(timing: "Timing", goal: "Goal", last: int, search: Search) -> "
     return crash_model(timing, goal, last, search)
 
 
-def _notes(project: Project) -> tuple[str, ...]:
-    notes = [*project.notes, *["Resources and stocks are ignored."] * project.has_limits]
+def _notes(project: Project, levelled: bool) -> tuple[str, ...]:
+    notes = [*project.notes, *["Resources and stocks are ignored."] * (project.has_limits and not levelled)]
     if not any(task.crash for task in project.tasks):
         notes.append("No task can be shortened: give some a crash duration and its cost.")
     return tuple(notes)
@@ -151,7 +169,8 @@ def _check_names(project: Project, limits: Limits, against: str | None) -> None:
         raise InputError(faults, project.source)
 
 
-def _check_request(limits: Limits, has_deadline: bool, overhead: Number | None, against: str | None) -> None:
+def _check_request(limits: Limits, overhead: Number | None, against: str | None) -> None:
+    has_deadline = limits.deadline is not None
     priced = overhead is not None or limits.budget is not None
     if overhead is not None and overhead < 0:
         raise InputError(Fault(f"the cost per day {show(overhead)} is negative", "overhead"))

@@ -10,6 +10,7 @@ import numpy as np
 from floatline.crashing.flow import OutOfTimeError
 from floatline.crashing.reasons import ImpossibleError
 from floatline.crashing.setting import Limits, Settlement
+from floatline.crashing.spending import extra_cost
 from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Number, tidy
 from floatline.model.project import Project
@@ -105,7 +106,7 @@ class Choices:
         if least.status != "optimal":
             raise OutOfTimeError
         spenders = [row.id for row in least.shortened] or [row.id for row in least.tasks if row.performed]
-        raise normal.crasher.over_budget(limits, _extra(least), tuple(spenders))
+        raise normal.crasher.over_budget(limits, extra_cost(least), tuple(spenders))
 
     def _by_general_model(self, incumbent: "_Incumbent") -> tuple[_Way | None, bool]:
         """The choices of the best plan in whole ticks and without caps, and whether that settles it."""
@@ -186,9 +187,13 @@ class _Incumbent:
     def _merit(self, plan: CrashPlan) -> tuple[object, ...]:
         side = sum(plan.side.values())
         if plan.total_cost is not None:
-            return plan.total_cost, _extra(plan), side
+            return plan.total_cost, extra_cost(plan), side
         finish = plan.finish, plan.finish_date
-        return (_extra(plan), side, finish) if self.limits.budget is None else (finish, _extra(plan), side)
+        return (
+            (extra_cost(plan), side, finish)
+            if self.limits.budget is None
+            else (finish, extra_cost(plan), side)
+        )
 
 
 def _solved(project: Project, request: Request, search: Search) -> tuple[Network, Status, Plan | None]:
@@ -227,10 +232,6 @@ def _is_punctual(way: _Way, search: Search) -> bool:
     except ImpossibleError:
         return False
     return True
-
-
-def _extra(plan: CrashPlan) -> Number:
-    return tidy((plan.cost or 0) + (plan.choice_cost or 0))
 
 
 def _shortfall(error: ImpossibleError) -> tuple[int, Number]:

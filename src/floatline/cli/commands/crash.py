@@ -5,9 +5,9 @@ import click
 
 from floatline.cli.answering import answers
 from floatline.cli.messages import show_notes
-from floatline.cli.options import NUMBER, deadline_option, search_options
+from floatline.cli.options import NUMBER, deadline_option, levelling_options, search_options
 from floatline.cli.reading import reads_project
-from floatline.formats import write
+from floatline.formats import VENDOR_FILES, write
 from floatline.formats.result_file import write_result
 from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Number
@@ -41,6 +41,11 @@ def _save(project: Project, result: CrashCurve | CrashFrontier | CrashPlan, path
     else:
         plan = result.plan(0)
         show_notes(["Saving the cheapest plan. For another, give --cap instead of --against."])
+    # Only a schedule holds levelled dates, or the picks and alternatives that P6 and Project need settled.
+    decided = plan.schedule and (plan.schedule.unlevelled or project.has_options or project.has_alternatives)
+    if decided and path.lower().endswith(tuple(VENDOR_FILES)):
+        write(project, path, schedule=plan.schedule)
+        return
     try:
         write(plan.crashed_project(), path)
     except UnsupportedError:
@@ -68,10 +73,12 @@ def _save(project: Project, result: CrashCurve | CrashFrontier | CrashPlan, path
 )
 @click.option("--against", metavar="NAME", help="Show the whole trade-off between cost and a side quantity.")
 @click.option("--whole", is_flag=True, help="Shorten tasks by whole days only.")
+@levelling_options
 @search_options
 def command(project: Project, **options: Any) -> Result:
     """What is the cheapest way to finish sooner?
 
     Alone, gives the whole time-cost curve. With --deadline, --budget or --overhead, gives one plan.
+    Resources and stocks count only with --level, --resources or --limit.
     """
     return crash(project, **options)

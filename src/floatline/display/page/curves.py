@@ -36,7 +36,10 @@ def crash_section(report: Report, answer: CrashCurve, timeline: Timeline) -> Sec
         spent = [f"{show(round(float(v), 2))} {name}" for name, v in plan.side.items() if v] if plan else []
         title = f"Finish {finish}{sooner} for {listing([f'{show(cost)} extra', *spent])}"
         points.append(_point(timeline, corner.finish, corner.cost, title, plan.schedule if plan else None))
-    data: dict[str, Any] = _curve(report, timeline, points) | {"cost": "Extra cost", "steps": False}
+    data: dict[str, Any] = _curve(report, timeline, points) | {
+        "cost": "Extra cost",
+        "steps": answer.has_steps,
+    }
     in_time = (n for n, point in enumerate(points) for mark in data["marks"] if point["x"] <= mark["at"])
     data["first"] = next(in_time, len(points) - 1)
     table = Table("", ("Finish", "Extra cost", "Per day", "Change from the row above"), rows)

@@ -56,7 +56,7 @@ def _crash_plan(result: CrashPlan, project: Project) -> Any:
 @_figure.register
 def _crash_curve(result: CrashCurve, project: Project) -> Any:
     points = [(position(corner.finish, corner.finish_date), corner.cost) for corner in result.curve]
-    axes = _curve(project, result, points, "Extra cost")
+    axes = _curve(project, result, points[::-1], "Extra cost", steps=result.has_steps)
     return axes and _by_finish(axes, project)
 
 

@@ -162,12 +162,13 @@ function curveFigure({ points, cost, steps, marks, ticks }, picked) {
   const [first, last] = [Math.min(...places), Math.max(...places)];
   const reach = (last - first) / 2;
   const size = points.length > 60 ? 4 : 9;
+  const shape = places[0] === first ? "hv" : "vh"; // A cost holds until the next later finish.
   const trace = {
     x: places,
     customdata: points.map((point) => point.finish),
     y: points.map((point) => point.y),
     mode: "lines+markers",
-    line: { color: colour("task"), width: 2, ...(steps ? { shape: "hv", dash: "dot", width: 1.5 } : {}) },
+    line: { color: colour("task"), width: 2, ...(steps ? { shape, dash: "dot", width: 1.5 } : {}) },
     marker: {
       size: points.map((point, index) => (index === picked ? 16 : point.plan === null ? size : 9)),
       symbol: points.map((point, index) => (index === picked ? "diamond" : "circle")),
