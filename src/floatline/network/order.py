@@ -145,7 +145,7 @@ def shifted_left(network: Network, plan: Plan) -> Plan:
     balances = plan_balances(fixed)
     timed = fixed.plan_at(*(times * plan.performed for times in (plan.ready, plan.start, plan.finish)))
     if fixed.first_of:
-        fixed = fixed.having(tail=_first_tails(fixed, timed))
+        fixed = fixed.having(tail=first_tails(fixed, timed))
     for _ in range(min(_MOST_ROUNDS, 2 + _MOST_WORK // fixed.size) if balances else 1):
         earlier = earliest_plan(*in_order(fixed, waits_of(fixed, timed, balances), balances))
         # A task that spans no tick of a shift waits for nobody in it, and may come to span one.
@@ -161,7 +161,8 @@ def _improves(network: Network, plan: Plan, earlier: Plan) -> bool:
     return bool((earlier.finish <= plan.finish).all()) and keeps_limits(network, earlier)
 
 
-def _first_tails(network: Network, plan: Plan) -> Ints:
+def first_tails(network: Network, plan: Plan) -> Ints:
+    """The links' tails, where one from a summary's start leaves the task that a plan starts first."""
     tail = network.tail.copy()
     for link, tasks in network.first_of.items():
         tail[link] = min(tasks, key=plan.start.__getitem__)

@@ -9,7 +9,7 @@ import numpy as np
 from floatline.model.numbers import Number, tidy
 from floatline.model.project import Project
 from floatline.network.network import Network, Plan, Solution
-from floatline.network.order import FIXED_TIME, Balance, order_arcs, plan_balances, waits_of
+from floatline.network.order import FIXED_TIME, Balance, first_tails, order_arcs, plan_balances, waits_of
 from floatline.network.paths import chain_to, longest_paths
 from floatline.network.project_calendars import calendars_of, days
 from floatline.network.times import constant_release, finish_limits, least_arcs
@@ -140,6 +140,7 @@ def _on_dates(network: Network, plan: Plan, dates: Dates) -> Schedule:
 
 def _on_axis(network: Network, plan: Plan) -> Schedule:
     fixed, time, done = network.settled(plan), network.time, plan.performed
+    fixed = fixed.having(tail=first_tails(fixed, plan), first_of={}) if fixed.first_of else fixed
     start, balances = plan.start * done, plan_balances(fixed)
     waits = waits_of(fixed, fixed.plan_at(start), balances)
     arcs = least_arcs(fixed, order_arcs(fixed, waits, balances))

@@ -18,6 +18,7 @@ from floatline.solve.request import Request, compile_network, prepare
 from floatline.solve.review import comparable, differences, highest_limit, oversized_tasks, usual_faults
 from floatline.solve.schedule import is_levelled, schedule
 from floatline.timing.plain import plain_rows
+from floatline.timing.summaries import from_first_tasks
 from floatline.verify import Violation, schedule_violations
 from floatline.verify.dated import dated_violations
 
@@ -70,7 +71,10 @@ def _check_schedule(project: Project, result: Schedule, wishes: Wishes | None, c
     if project.start is None:
         flat = prepare(project, level=level)
         rows = replace(result, tasks=tuple(plain_rows(project, flat, result.tasks)))
-        found, notes = schedule_violations(flat, rows, crash=crash), flat.notes
+        found, notes = (
+            schedule_violations(from_first_tasks(project, flat, rows.tasks), rows, crash=crash),
+            flat.notes,
+        )
     else:
         unlevelled = _unlevelled(project) if level else None
         found = dated_violations(project, result, level=level, crash=crash, unlevelled=unlevelled)

@@ -17,6 +17,7 @@ from floatline.solve.limits import GivenLimits, Wishes, wishes_of
 from floatline.solve.plain import advice, over_budget, special_answer
 from floatline.solve.request import Request, compile_network, prepare
 from floatline.timing.plain import is_plain, with_dates
+from floatline.timing.summaries import first_task_links, from_first_tasks
 from floatline.verify import verified
 from floatline.verify.dated import dated_violations
 
@@ -32,13 +33,15 @@ class Question:
     def __init__(self, project: Project, request: Request, wishes: Wishes | None, search: Search) -> None:
         self.project, self.request, self._search = project, request, search
         self.wishes = wishes if project.has_limits else None
-        self.plain = prepare(project, level=wishes is not None) if is_plain(project) else None
+        self._numbers = prepare(project, level=wishes is not None) if is_plain(project) else None
+        self._first_of = first_task_links(project, self._numbers) if self._numbers else {}
+        self.plain = None if self._first_of and not self._needs_no_search else self._numbers
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What reading the project had to assume, and what is left aside."""
-        if self.plain is not None:
-            return self.plain.notes
+        if self._numbers is not None:
+            return self._numbers.notes
         return (*self.project.notes, *[_IGNORED] * (self.wishes is None and self.project.has_limits))
 
     @cached_property
@@ -51,7 +54,7 @@ class Question:
         request, search = self.request, self._search
         if self.plain is not None and (special := special_answer(self.plain, request, search)):
             return self._checked(Answer(special))
-        if self.plain is None and self._needs_no_search and (dated := schedule_dated(self.project)):
+        if self._numbers is None and self._needs_no_search and (dated := schedule_dated(self.project)):
             return Answer(dated)
         network, advise = self._network, self._advice(self._network, request)
         if self._levelling:
@@ -76,7 +79,8 @@ class Question:
 
     @cached_property
     def _network(self) -> Network:
-        network = compile_network(self.plain or self.project, self.request)
+        network = compile_network(self._numbers or self.project, self.request)
+        network = network.having(first_of=self._first_of) if self._first_of else network
         return network.without_limits() if self.wishes is None else network
 
     @cached_property
@@ -88,7 +92,7 @@ class Question:
     def _advice(self, network: Network, request: Request) -> Advice | None:
         if self.plain is not None:
             return partial(advice, network, request)
-        if not request.crash or network.has_options or network.has_alternatives:
+        if network.axis is None or not request.crash or network.has_options or network.has_alternatives:
             return None
         from floatline.solve.shortening import dated_advice
 
@@ -97,8 +101,10 @@ class Question:
     def _checked(self, answer: Answer) -> Answer:
         result, crash, budget = answer.schedule, self.request.crash, self.request.budget
         limited = answer.network.project if answer.network else self.plain or self.project
-        if self.plain is not None:
-            result = verified(limited, result, crash=crash, budget=budget)
+        if self._numbers is not None:
+            result = verified(
+                from_first_tasks(self.project, limited, result.tasks), result, crash=crash, budget=budget
+            )
             return answer._replace(schedule=with_dates(self.project, result))
         level = self.wishes is not None
         if result.tasks and (

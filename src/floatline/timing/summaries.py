@@ -1,14 +1,16 @@
 """Writes out the summary tasks of a project without dates as plain tasks and links."""
 
+from collections.abc import Iterable
 from dataclasses import fields, replace
+from math import inf
 from typing import Any
 
 from floatline.model.dated import DEFAULT_RULES, SPANNING_KINDS
 from floatline.model.numbers import Number, as_number
 from floatline.model.project import Link, Project, Task
 from floatline.network.outline import Outline
+from floatline.results.schedule import ScheduledTask
 
-FIRST_TASK_NOTE = "A link from the start of a summary task is taken from the task that starts first under it."
 DATED_FIELDS = (
     *("calendar", "kind", "elapsed", "active", "constraints", "delay", "assignments"),
     *("actual_start", "actual_finish", "remaining", "resume", "expected_finish"),
@@ -68,7 +70,7 @@ def without_outline(project: Project) -> Project:
     early = [link for link in links if link.predecessor in outline.under and link.type[0] == "S"]
     links = [link for link in links if link.predecessor not in outline.under or link.type[0] == "F"]
     flat = bare(project, tasks=tuple(tasks), links=tuple(links), notes=tuple(notes))
-    return _from_first_tasks(flat, outline, early) if early else flat
+    return _from_earliest(flat, outline, early) if early else flat
 
 
 def _inheriting(task: Task, outer: list[Task]) -> Task:
@@ -82,7 +84,7 @@ def _inheriting(task: Task, outer: list[Task]) -> Task:
     )
 
 
-def _from_first_tasks(flat: Project, outline: Outline, links: list[Link]) -> Project:
+def _from_earliest(flat: Project, outline: Outline, links: list[Link]) -> Project:
     from floatline.timing.critical_path import critical_path
 
     # Which task starts first may itself depend on such links, so choose again until nothing changes.
@@ -97,4 +99,31 @@ def _from_first_tasks(flat: Project, outline: Outline, links: list[Link]) -> Pro
         if chosen == (chosen := tuple(replace(link, predecessor=first[link.predecessor]) for link in links)):
             break
         trial = replace(flat, links=flat.links + chosen)
-    return replace(trial, notes=(*flat.notes, FIRST_TASK_NOTE))
+    return trial
+
+
+def first_task_links(project: Project, plain: Project) -> dict[int, tuple[int, ...]]:
+    """The links of the ``plain`` form that leave a summary's start, each with the tasks that may be first.
+
+    They leave the task that starts first in the earliest schedule, which a search may change.
+    """
+    if project.start is not None or not project.summaries:
+        return {}
+    outline, number = Outline(project), {task.id: k for k, task in enumerate(plain.tasks)}
+    early = [link for link in outline.links() if link.predecessor in outline.under and link.type[0] == "S"]
+    return {
+        at: tuple(number[task.id] for task in outline.under[link.predecessor])
+        for at, link in enumerate(early, len(plain.links) - len(early))
+        if len(outline.under[link.predecessor]) > 1 and link.max_lag is None
+    }
+
+
+def from_first_tasks(project: Project, plain: Project, rows: Iterable[ScheduledTask]) -> Project:
+    """The ``plain`` form, with the ``first_task_links`` leaving the tasks that start first in these rows."""
+    if not (firsts := first_task_links(project, plain)):
+        return plain
+    starts, links = {row.id: row.start or 0 for row in rows if row.performed}, list(plain.links)
+    for at, tasks in firsts.items():
+        names = (plain.tasks[task].id for task in tasks)
+        links[at] = replace(links[at], predecessor=min(names, key=lambda name: starts.get(name, inf)))
+    return replace(plain, links=tuple(links))
