@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from floatline.network.arrays import Network
+from floatline.network.arrays import ConstantNetwork
 from floatline.network.graph import build_graph, label_components
 from floatline.runtime.kernel import Flags, Ints, at_speed, kernel
 
@@ -41,7 +41,7 @@ def _needed_by(wanted: Flags, tail: Ints, head: Ints) -> Flags:
     return needed
 
 
-def spare_tasks(network: Network, certain: Flags) -> Flags:
+def spare_tasks(network: ConstantNetwork, certain: Flags) -> Flags:
     """The tasks that the picks may leave in, yet that are not performed. ``certain`` ones are always in."""
     tail, head, plain = network.tail, network.head, network.group < 0
     offered = np.zeros(len(certain), np.bool_)

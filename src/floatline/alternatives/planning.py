@@ -16,7 +16,7 @@ from floatline.alternatives.performed import needed_by, roots
 from floatline.alternatives.relaxation import Decisions, Relaxation, owners, relax
 from floatline.alternatives.rules import NEVER
 from floatline.model.numbers import Number
-from floatline.network.arrays import Arcs, Network, start_arcs
+from floatline.network.arrays import Arcs, ConstantNetwork, start_arcs
 from floatline.network.paths import longest_paths
 from floatline.network.scale import NO_LIMIT
 from floatline.runtime.kernel import Flags, Ints
@@ -42,7 +42,7 @@ class Plan(NamedTuple):
 class Planner:
     """Holds the ``best`` plan so far, its ``finish``, and a ``lower_bound`` on the finish of any plan."""
 
-    def __init__(self, network: Network, cost: Sequence[Number], budget: Number | None) -> None:
+    def __init__(self, network: ConstantNetwork, cost: Sequence[Number], budget: Number | None) -> None:
         size, links = len(network.duration), len(network.tail)
         self.network, self.cost, self.budget = network, cost, budget
         self.given = Decisions(
@@ -178,7 +178,9 @@ def _split_on_task(decisions: Decisions, task: int) -> list[Decisions]:
     ]
 
 
-def _pick(network: Network, cost: Sequence[Number], roots: Flags, open_links: Flags, start: Ints) -> Plan:
+def _pick(
+    network: ConstantNetwork, cost: Sequence[Number], roots: Flags, open_links: Flags, start: Ints
+) -> Plan:
     """Pick among the open alternatives that allow these starts.
 
     A kept maximum lag comes first, then a task that is performed anyway, the cheaper, and the earlier.
@@ -204,7 +206,9 @@ class _Ties:
     # An alternative's price counts the tasks that it alone would bring in, up to this many.
     MOST_PRICED = 64
 
-    def __init__(self, network: Network, cost: Sequence[Number], used: Flags, performed: Flags) -> None:
+    def __init__(
+        self, network: ConstantNetwork, cost: Sequence[Number], used: Flags, performed: Flags
+    ) -> None:
         self.network, self.cost = network, cost
         self.performed: list[bool] = performed.tolist()
         self.needs: dict[int, list[int]] = {}

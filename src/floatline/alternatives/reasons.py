@@ -8,7 +8,7 @@ from floatline.alternatives.components import earliest_with_causes
 from floatline.alternatives.relaxation import Relaxation
 from floatline.alternatives.rules import NEVER
 from floatline.model.project import Project
-from floatline.network.arrays import Network
+from floatline.network.arrays import ConstantNetwork
 from floatline.network.graph import group_arcs, label_components
 from floatline.network.scale import NO_LIMIT, Scale
 from floatline.results.base import Reason, listing
@@ -31,7 +31,9 @@ class Blockage:
     the causes that it had then.
     """
 
-    def __init__(self, project: Project, network: Network, scale: Scale, relaxation: Relaxation) -> None:
+    def __init__(
+        self, project: Project, network: ConstantNetwork, scale: Scale, relaxation: Relaxation
+    ) -> None:
         self.project, self.network, self.scale = project, network, scale
         self.rules = rules = relaxation.rules
         self.size = len(project.tasks)

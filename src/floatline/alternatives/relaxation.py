@@ -11,7 +11,7 @@ import numpy as np
 
 from floatline.alternatives.performed import needed_by
 from floatline.alternatives.rules import Rules
-from floatline.network.arrays import Network, start_arcs
+from floatline.network.arrays import ConstantNetwork, start_arcs
 from floatline.network.scale import NO_LIMIT
 from floatline.runtime.kernel import Flags, Ints
 
@@ -32,7 +32,7 @@ class Relaxation(NamedTuple):
     firm: Flags
 
 
-def relax(network: Network, decisions: Decisions, finish_by: int = NO_LIMIT) -> Relaxation:
+def relax(network: ConstantNetwork, decisions: Decisions, finish_by: int = NO_LIMIT) -> Relaxation:
     """The rules that every plan keeps if it follows the decisions and finishes by the given time."""
     size, group = len(network.duration), network.group
     owner = owners(network)
@@ -60,7 +60,7 @@ def relax(network: Network, decisions: Decisions, finish_by: int = NO_LIMIT) -> 
     return Relaxation(rules, sure, firm)
 
 
-def owners(network: Network) -> Ints:
+def owners(network: ConstantNetwork) -> Ints:
     """The task that each group leads to."""
     grouped = network.group >= 0
     owner = np.empty(network.group.max(initial=-1) + 1, np.int64)

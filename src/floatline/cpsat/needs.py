@@ -14,7 +14,7 @@ from ortools.sat.python import cp_model
 from floatline.alternatives.performed import spare_tasks
 from floatline.cpsat.logic import Flag, all_of, any_of, negated, require
 from floatline.model.errors import UnsupportedError
-from floatline.network.arrays import Network
+from floatline.network.arrays import ConstantNetwork
 from floatline.network.graph import label_components
 from floatline.runtime.kernel import Flags
 
@@ -28,7 +28,7 @@ class Needs(NamedTuple):
     used: dict[int, Flag]
 
 
-def encode_needs(model: cp_model.CpModel, network: Network, present: Sequence[Flag]) -> Needs:
+def encode_needs(model: cp_model.CpModel, network: ConstantNetwork, present: Sequence[Flag]) -> Needs:
     """Each group of a performed task uses exactly one of its links that apply, if any does."""
     if network.group.max(initial=-1) < 0:
         return Needs(list(present), {})
@@ -54,7 +54,7 @@ def encode_needs(model: cp_model.CpModel, network: Network, present: Sequence[Fl
 
 
 def _justify(
-    model: cp_model.CpModel, network: Network, present: Sequence[Flag], spare: Flags, needs: Needs
+    model: cp_model.CpModel, network: ConstantNetwork, present: Sequence[Flag], spare: Flags, needs: Needs
 ) -> None:
     """A spare task is performed only for a reason. On a cycle, reasons must lead to ever lower ranks."""
     performed, used = needs

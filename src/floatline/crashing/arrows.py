@@ -13,7 +13,7 @@ import numpy as np
 
 from floatline.model.numbers import Number, tidy
 from floatline.model.project import CrashStep, Project
-from floatline.network.arrays import Arcs, Network, network_of
+from floatline.network.arrays import Arcs, ConstantNetwork, network_of
 from floatline.network.scale import MAX_TOTAL, NO_LIMIT, Scale
 from floatline.results.crash_proof import steps_of
 from floatline.runtime.kernel import Ints
@@ -38,7 +38,7 @@ class Arrows:
     """Step ``k`` runs from ``event[k]`` to the next event, which lie ``span[k]`` less its saving apart."""
 
     project: Project
-    network: Network
+    network: ConstantNetwork
     scale: Scale
     steps: tuple[CrashStep, ...]
     task: Ints  # of each step
@@ -106,7 +106,7 @@ def arrows_of(project: Project, also: Iterable[Number] = ()) -> Arrows:
     return arrow_diagram(project, *network_of(project, [*spans, *also]))
 
 
-def arrow_diagram(project: Project, network: Network, scale: Scale) -> Arrows:
+def arrow_diagram(project: Project, network: ConstantNetwork, scale: Scale) -> Arrows:
     """Draw the project's tasks under the links and dates of ``network``."""
     rows = [(number, *step) for number, task in enumerate(project.tasks) for step in steps_of(task)]
     steps = tuple(step for _, step, _ in rows)
@@ -137,7 +137,7 @@ def _block(tail: Ints | int, head: Ints | int, length: Ints | int) -> Ints:
     return np.stack(np.broadcast_arrays(tail, head, length))
 
 
-def _link_block(network: Network, start: Ints, last: Ints, shortest: Ints) -> Ints:
+def _link_block(network: ConstantNetwork, start: Ints, last: Ints, shortest: Ints) -> Ints:
     tail = np.where(network.from_finish, last[network.tail], start[network.tail])
     head = np.where(network.to_finish, last[network.head], start[network.head])
     shift = shortest[network.tail] * network.from_finish - shortest[network.head] * network.to_finish

@@ -19,7 +19,7 @@ from floatline.crashing.calendar_plans import Crashable, Timing, longest_part, n
 from floatline.model.calendar import DAY
 from floatline.model.numbers import Number
 from floatline.model.project import CrashStep, Project, Task
-from floatline.network.arrays import Network
+from floatline.network.arrays import ConstantNetwork
 from floatline.network.nodes import LONG_AGO, NEVER, Arc, Node
 from floatline.network.scale import NO_LIMIT, Scale
 from floatline.network.working_time import WorkingTime
@@ -291,7 +291,7 @@ class Linearisation:
         for node, at in self.timing.due.items():
             if at < NEVER:
                 due[self._ends[node][1].row] = self.ticks(node.time, at) - self._overnight(node, at)
-        network = Network(
+        network = ConstantNetwork(
             duration=self.scale.array(task.duration for task in self._tasks),
             release=np.array(self._release, np.int64),
             due=due,

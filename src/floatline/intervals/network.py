@@ -9,7 +9,7 @@ import numpy as np
 from floatline.intervals.steps import Layout, lay_out
 from floatline.model.errors import UnsupportedError
 from floatline.model.project import Project
-from floatline.network.arrays import Network, network_of
+from floatline.network.arrays import ConstantNetwork, network_of
 from floatline.network.scale import NO_LIMIT, Scale
 from floatline.runtime.kernel import Ints
 
@@ -33,7 +33,7 @@ class IntervalNetwork:
     (2, [3, 6], [8, 6])
     """
 
-    links: Network
+    links: ConstantNetwork
     shortest: Ints
     likely: Ints
     longest: Ints

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floatline.network.arrays import Arcs, Network
+from floatline.network.arrays import Arcs, ConstantNetwork
 from floatline.network.graph import Graph, strong_components
 from floatline.network.paths import longest_paths, reverse
 from floatline.network.scale import NO_LIMIT
@@ -64,7 +64,7 @@ def components(size: int, tail: Ints, head: Ints) -> tuple[Ints, Ints]:
     return at_speed(strong_components, 8 * (size + len(tail)))(grouped(size, tail, head, head))
 
 
-def lay_out(network: Network, shortest: Ints, longest: Ints) -> Layout | None:
+def lay_out(network: ConstantNetwork, shortest: Ints, longest: Ints) -> Layout | None:
     """The steps of a network, or None if its links form loops, as every maximum lag does."""
     tail, head, varies = network.tail, network.head, shortest < longest
     order, label = components(len(shortest), tail, head)

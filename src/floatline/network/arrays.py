@@ -11,8 +11,8 @@ from floatline.network.scale import NO_LIMIT, Scale
 from floatline.runtime.kernel import Flags, Ints
 
 
-class Network(NamedTuple):
-    """Tasks and links in the project's order, with times in ticks."""
+class ConstantNetwork(NamedTuple):
+    """Tasks and links with constant lags, in the project's order and in ticks."""
 
     duration: Ints
     release: Ints  # earliest start, never below 0
@@ -34,7 +34,7 @@ class Arcs(NamedTuple):
     lag: Ints
 
 
-def network_of(project: Project, also: Iterable[Number] = ()) -> tuple[Network, Scale]:
+def network_of(project: Project, also: Iterable[Number] = ()) -> tuple[ConstantNetwork, Scale]:
     """Scale a project in plain numbers. ``also`` lists further times, such as ranges, for the scale."""
     tasks, links = project.tasks, project.links
     durations = [task.duration for task in tasks]
@@ -54,7 +54,7 @@ def network_of(project: Project, also: Iterable[Number] = ()) -> tuple[Network, 
         for link in links
     ]
     types = np.frombuffer("".join([link.type for link in links]).encode(), "S1").reshape(-1, 2)
-    network = Network(
+    network = ConstantNetwork(
         duration=scale.array(durations),
         release=scale.array(releases),
         due=np.minimum(scale.array(dues), NO_LIMIT if deadline is None else scale.up(deadline)),
@@ -69,7 +69,7 @@ def network_of(project: Project, also: Iterable[Number] = ()) -> tuple[Network, 
     return network, scale
 
 
-def start_arcs(network: Network) -> Arcs:
+def start_arcs(network: ConstantNetwork) -> Arcs:
     """Every link as an arc between starts, in the links' order, then one arc back for each maximum lag."""
     duration, tail, head = network.duration, network.tail, network.head
     shift = duration[tail] * network.from_finish - duration[head] * network.to_finish

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from floatline.model.project import Choice, Link, Project, Task
-from floatline.network import arrays
+from floatline.network.arrays import ConstantNetwork
 from floatline.network.axis import Axis
 from floatline.network.calendars import ALWAYS, CalendarTable
 from floatline.network.placement import Lags, Pace, earliest_times
@@ -169,9 +169,9 @@ class Network:
         )
 
     @property
-    def arrays(self) -> arrays.Network:
+    def arrays(self) -> ConstantNetwork:
         """The tasks and links alone, as the algorithms for constant lags take them."""
-        return arrays.Network(*(getattr(self, name) for name in arrays.Network._fields))
+        return ConstantNetwork(*(getattr(self, name) for name in ConstantNetwork._fields))
 
     @cached_property
     def arcs(self) -> Lags:

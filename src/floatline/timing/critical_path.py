@@ -7,7 +7,7 @@ import numpy as np
 from floatline.model.numbers import show, tidy
 from floatline.model.project import Project
 from floatline.model.quick import from_columns
-from floatline.network.arrays import Arcs, Network, network_of, start_arcs
+from floatline.network.arrays import Arcs, ConstantNetwork, network_of, start_arcs
 from floatline.network.paths import chain_to, longest_paths
 from floatline.network.scale import Scale
 from floatline.results.base import Reason
@@ -88,7 +88,9 @@ def _loop_reason(project: Project, arcs: Arcs, scale: Scale, loop: list[int]) ->
     return Reason(text, tuple(project.tasks[number].id for number in loop))
 
 
-def _late_reason(project: Project, network: Network, arcs: Arcs, scale: Scale, advise: bool) -> Reason:
+def _late_reason(
+    project: Project, network: ConstantNetwork, arcs: Arcs, scale: Scale, advise: bool
+) -> Reason:
     paths = longest_paths(arcs, network.release)
     finish = paths.time + network.duration
     late = int(np.argmax(finish - network.due))

@@ -25,7 +25,7 @@ from floatline.intervals.dated.nonnegative import never_overdue
 from floatline.intervals.dated.program import converted
 from floatline.intervals.network import IntervalNetwork
 from floatline.model.calendar import DAY
-from floatline.network.arrays import Arcs, Network
+from floatline.network.arrays import Arcs, ConstantNetwork
 from floatline.network.nodes import LONG_AGO, NEVER, Arc, Node
 from floatline.network.paths import longest_paths
 from floatline.network.scale import NO_LIMIT, Scale
@@ -212,7 +212,7 @@ class _Relaxation:
         tail, head, from_finish, to_finish, lag = np.array(self.links, np.int64).T.copy()
         low, high, release, due = np.array([self.shortest, self.longest, self.release, self.due[end]])
         none = np.full(len(tail), NO_LIMIT), np.full(len(tail), -1)
-        links = Network(low, release, due, tail, head, from_finish > 0, to_finish > 0, lag, *none)
+        links = ConstantNetwork(low, release, due, tail, head, from_finish > 0, to_finish > 0, lag, *none)
         return IntervalNetwork(links, low, low, high, Scale(1))
 
     def errors(self) -> Ints:
