@@ -2,16 +2,21 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from floatline.cpsat.choices import Values
 from floatline.cpsat.fixed import build_model
+from floatline.cpsat.model import Model
 from floatline.network.loads import Loads
+from floatline.network.network import Network
 from floatline.network.problem import Outcome, Problem, horizon_of
 from floatline.network.scale import NO_LIMIT
 from floatline.rcpsp.genetic import GeneticAlgorithm
 from floatline.rcpsp.incumbent import Incumbent
+from floatline.rcpsp.options import ABSENT
 from floatline.rcpsp.preprocessing import preprocess
 from floatline.runtime.cpsat import run_cpsat
 from floatline.runtime.kernel import Ints
@@ -51,16 +56,62 @@ def improve(
         for variable, start in zip(built.starts, known.tolist()):
             built.model.add_hint(variable, start)
 
-    def offer(solution: cp_model.CpSolverSolutionCallback) -> None:
-        incumbent.offer(np.array([solution.value(start) for start in built.starts], np.int64), METHOD)
+    def starts(solution: Values) -> Ints:
+        return np.array([solution.value(start) for start in built.starts], np.int64)
+
+    # The LP sees little of a cumulative, and halves the speed.
+    _run(incumbent, to_beat, built.model, starts, _solver(effort, linearization=0), search, meanwhile)
+
+
+def improve_picks(
+    network: Network, incumbent: Incumbent, search: Search, effort: float, meanwhile: Callable[[], Any] | None
+) -> None:
+    """As `improve`, for a network with options whose tasks are the incumbent's."""
+    to_beat = incumbent.finish
+    model = Model(network, max(0, min(to_beat - 1, network.horizon)))
+    model.model.add(model.finish >= incumbent.bound)
+    model.model.minimize(model.finish)
+
+    def starts(solution: Values) -> Ints:
+        plan = model.plan(solution)
+        return np.where(plan.performed, plan.start, ABSENT)
+
+    _run(
+        incumbent,
+        to_beat,
+        model.model,
+        starts,
+        _solver(effort, linearization=1),
+        search,
+        meanwhile,
+    )
+
+
+def _solver(effort: float, linearization: int) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.max_deterministic_time = effort
+    solver.parameters.linearization_level = linearization
+    return solver
+
+
+def _run(
+    incumbent: Incumbent,
+    to_beat: int,
+    model: cp_model.CpModel,
+    starts: Callable[[Values], Ints],
+    solver: cp_model.CpSolver,
+    search: Search,
+    meanwhile: Callable[[], Any] | None,
+) -> None:
+    """Solve a model of the schedules that finish before ``to_beat``, and tell the incumbent as it goes."""
+
+    def offer(solution: Values) -> None:
+        incumbent.offer(starts(solution), METHOD)
 
     def prove(bound: float) -> None:
         if bound < 2**52:  # Above that, a float may have been rounded up.
             incumbent.prove(min(to_beat, math.floor(bound)), METHOD)
 
-    solver = cp_model.CpSolver()
-    solver.parameters.max_deterministic_time = effort
-    solver.parameters.linearization_level = 0  # The LP sees little of a cumulative, and halves the speed.
     solver.best_bound_callback = prove
-    if run_cpsat(solver, built.model, search, offer, meanwhile) in ("optimal", "infeasible"):
+    if run_cpsat(solver, model, search, offer, meanwhile) in ("optimal", "infeasible"):
         incumbent.prove(NO_LIMIT, METHOD)

@@ -1,7 +1,8 @@
 """The best schedule and the best bound so far, shared by the methods that work on one problem."""
 
+import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from floatline.network.problem import Outcome, Problem, finish_of
@@ -47,6 +48,21 @@ class Incumbent:
             yield
             if self.bound >= self.finish or (self.search.satisfied and self.start is not None):
                 self.search.stop()
+
+    def restarter(self, search: Search) -> Callable[[], None]:
+        """A watch that ends a run of CP-SAT once it has been behind for as long as it had run before.
+
+        A running CP-SAT cannot be told of a shorter schedule, and a restart forgets what it has learned.
+        """
+        given = self.finish
+
+        def watch() -> None:
+            if self.method == "cp":
+                search.time_limit = math.inf
+            elif self.finish < given and math.isinf(search.time_limit):
+                search.time_limit = 2 * search.elapsed + 0.2
+
+        return watch
 
     def report(self) -> None:
         """Show progress. Only the main thread calls this."""

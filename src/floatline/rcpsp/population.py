@@ -4,9 +4,10 @@ A decoder calls `next_child`, schedules ``child_order`` into ``child_start``, an
 score, where lower is better. It may rewrite ``child_order``. Lists need not respect precedence.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from floatline.network.scale import NO_LIMIT
 from floatline.runtime.kernel import Ints, inline_kernel, lean_kernel
@@ -61,7 +62,8 @@ def next_child(population: Population) -> None:
     else:
         counters[MOTHER] = draw(counters, size)
         counters[FATHER] = draw(counters, size)
-        _crossover(population, counters[MOTHER], counters[FATHER])
+        mother, father = population.order[counters[MOTHER]], population.order[counters[FATHER]]
+        crossover(mother, father, population.child_order, population.spare, counters)
         _mutate(population.child_order, counters)
 
 
@@ -86,21 +88,21 @@ def select(population: Population, score: int) -> None:
 
 
 @lean_kernel
-def _crossover(population: Population, mother: int, father: int) -> None:
-    # Two-point crossover (Hartmann 1998): a stretch in the middle follows the father's order.
-    child, taken, counters = population.child_order, population.spare, population.counters
+def crossover(mother: Ints, father: Ints, child: Ints, taken: Ints, counters: Ints) -> tuple[int, int]:
+    """Two-point crossover (Hartmann 1998). Returns the stretch of the child that has the father's order."""
     size = len(child)
     one, other = draw(counters, size + 1), draw(counters, size + 1)
     for task in range(size):
         taken[task] = 0
     count = 0
     for parent, until in ((mother, min(one, other)), (father, max(one, other)), (mother, size)):
-        for task in population.order[parent]:
+        for task in parent:
             if count == until:
                 break
             child[count] = task
             count += 1 - taken[task]
             taken[task] = 1
+    return min(one, other), max(one, other)
 
 
 @lean_kernel
@@ -129,7 +131,7 @@ def draw(counters: Ints, below: int) -> int:
 
 
 @inline_kernel
-def copy_into(source: Ints, target: Ints) -> None:
+def copy_into(source: NDArray[Any], target: NDArray[Any]) -> None:
     """``target[:] = source``, which a lean kernel cannot say."""
     for position in range(len(source)):
         target[position] = source[position]

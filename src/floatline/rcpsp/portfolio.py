@@ -6,7 +6,6 @@ by counted work and never by the clock, so a seed repeats a run.
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 
@@ -15,13 +14,16 @@ from floatline.network.loads import Loads
 from floatline.network.problem import Outcome, Problem
 from floatline.rcpsp.branch_and_bound.driver import MOST_TASKS, SLICE, Tree
 from floatline.rcpsp.branch_and_bound.tree import explore
+from floatline.rcpsp.dense_genetic import DenseGeneticAlgorithm, evolve_dense
 from floatline.rcpsp.genetic import GeneticAlgorithm, evolve
 from floatline.rcpsp.incumbent import Incumbent
+from floatline.rcpsp.options import no_options
 from floatline.rcpsp.preprocessing import preprocess
+from floatline.rcpsp.sgs.dense import dense_of
 from floatline.rcpsp.special import solve_special
 from floatline.runtime.cache import is_cached
 from floatline.runtime.kernel import Ints, is_loaded
-from floatline.runtime.search import Search
+from floatline.runtime.search import Search, beside
 from floatline.timing.floats import Floats
 
 _SMALL = 25  # tasks: CP-SAT settles these in less time than Numba takes to load
@@ -34,6 +36,7 @@ _WARM_UP = 8 * SLICE  # work before the other cores join in; most projects are s
 _WORK_PER_EFFORT = 300 * SLICE  # about one of CP-SAT's deterministic seconds
 _STUCK_WORK = 100 * SLICE
 _LEAST_SHARE = 0.05
+_CP_SHARE = 0.15  # of the time, before CP-SAT gives way where a proof is out of reach
 
 
 class _Interleaved:
@@ -41,7 +44,8 @@ class _Interleaved:
 
     def __init__(self, incumbent: Incumbent, loads: Loads, times: Floats) -> None:
         self._incumbent, self._size = incumbent, len(incumbent.problem.duration)
-        self.genetic = GeneticAlgorithm(incumbent, times, incumbent.search.seed, compiled=True)
+        self._times, self._dense = times, dense_of(incumbent.problem, no_options(self._size))
+        self.genetic = self.new_genetic(0)
         self._tree = Tree(incumbent, loads, compiled=True) if self._size <= MOST_TASKS else None
         self._improved_at = 0
 
@@ -49,10 +53,24 @@ class _Interleaved:
     def _work(self) -> int:
         return self.genetic.work + (self._tree.work if self._tree else 0)
 
-    def run(self, work: float) -> None:
-        """Search for about this many more steps, or until the incumbent's search ends."""
-        incumbent, genetic, until = self._incumbent, self.genetic, self._work + work
-        while self._work < until and not incumbent.search.expired:
+    @property
+    def is_cached(self) -> bool:
+        return is_cached(evolve if self._dense is None else evolve_dense)
+
+    def new_genetic(self, number: int) -> GeneticAlgorithm | DenseGeneticAlgorithm:
+        """A genetic algorithm with a seed of its own, on the fastest SGS that takes the problem."""
+        incumbent, seed = self._incumbent, self._incumbent.search.seed + number
+        if self._dense is None:
+            return GeneticAlgorithm(incumbent, self._times, seed, compiled=True)
+        return DenseGeneticAlgorithm(incumbent, self._dense, self._times, seed, compiled=True)
+
+    def is_proof_out_of_reach(self) -> bool:
+        return self._share() >= 1 - _LEAST_SHARE
+
+    def run(self, work: float = math.inf, until: Callable[[], bool] = bool) -> None:
+        """Search for about this many more steps, until a condition holds, or until the search ends."""
+        incumbent, genetic, most = self._incumbent, self.genetic, self._work + work
+        while self._work < most and not incumbent.search.expired and not until():
             tree = self._tree
             if tree and tree.alive and genetic.work > self._share() * self._work and tree.is_up_to_speed():
                 tree.step()
@@ -89,12 +107,12 @@ def solve(problem: Problem, search: Search) -> Outcome:
         _without_numba(incumbent, loads, times)
         if not incumbent.search.expired:
             interleaved = _Interleaved(incumbent, loads, times)
-            _while_compiling(incumbent, loads, times, interleaved.genetic)
+            _while_compiling(incumbent, loads, times, interleaved)
             interleaved.run(_WARM_UP)
             if search.workers == 1:
                 _in_rounds(incumbent, loads, interleaved)
             elif not incumbent.search.expired:
-                _side_by_side(incumbent, loads, times, interleaved)
+                _side_by_side(incumbent, loads, interleaved)
             interleaved.genetic.tidy()
     return incumbent.outcome()
 
@@ -109,10 +127,11 @@ def _without_numba(incumbent: Incumbent, loads: Loads, times: Floats) -> None:
         genetic.tidy()
 
 
-def _while_compiling(incumbent: Incumbent, loads: Loads, times: Floats, genetic: GeneticAlgorithm) -> None:
+def _while_compiling(incumbent: Incumbent, loads: Loads, times: Floats, interleaved: _Interleaved) -> None:
     """CP-SAT needs no compiler. It has a head start, so that an easy project does not start one."""
-    search = incumbent.search.part()
-    head_start = min(_HEAD_START, search.remaining / 4) if search.workers > 1 and not is_cached(evolve) else 0
+    search, genetic = incumbent.search.part(), interleaved.genetic
+    is_cold = search.workers > 1 and not interleaved.is_cached
+    head_start = min(_HEAD_START, search.remaining / 4) if is_cold else 0
 
     def watch() -> None:
         incumbent.report()
@@ -142,31 +161,31 @@ def _in_rounds(incumbent: Incumbent, loads: Loads, interleaved: _Interleaved) ->
         work *= 2
 
 
-def _side_by_side(incumbent: Incumbent, loads: Loads, times: Floats, interleaved: _Interleaved) -> None:
-    others = incumbent.search.workers - 1
-    lanes = [partial(_cp_lane, incumbent, loads, others, interleaved.distances())]
-    if len(incumbent.problem.duration) > _MOST_FOR_CP:
-        numbers = range(1, min(others, _MOST_POPULATIONS) + 1)
-        lanes = [partial(_genetic_lane, incumbent, loads, times, number) for number in numbers]
-    with ThreadPoolExecutor(len(lanes)) as pool:
-        running = [pool.submit(lane) for lane in lanes]
-        try:
-            interleaved.run(math.inf)
-        finally:
-            incumbent.search.stop()
-    for lane in running:
-        lane.result()
+def _side_by_side(incumbent: Incumbent, loads: Loads, interleaved: _Interleaved) -> None:
+    """CP-SAT has the other cores while a proof is in reach. Then populations take half of them, or all."""
+    search, others, for_cp = incumbent.search, incumbent.search.workers - 1, 0
+    if len(incumbent.problem.duration) <= _MOST_FOR_CP:
+        trial, for_cp = search.part(search.remaining * _CP_SHARE), others // 2
+        with beside(search, [partial(_cp_lane, incumbent, loads, others, interleaved.distances())]):
+            interleaved.run(until=lambda: trial.expired and interleaved.is_proof_out_of_reach())
+    numbers = range(1, min(others - for_cp, _MOST_POPULATIONS) + 1)
+    lanes = [partial(_genetic_lane, incumbent, loads, interleaved, number) for number in numbers]
+    if for_cp:
+        lanes.append(partial(_cp_lane, incumbent, loads, others - len(lanes), interleaved.distances()))
+    with beside(search, lanes):
+        interleaved.run()
 
 
-def _genetic_lane(incumbent: Incumbent, loads: Loads, times: Floats, number: int) -> None:
-    genetic = GeneticAlgorithm(incumbent, times, incumbent.search.seed + number, compiled=True)
-    rescues = number == 1
-    while not incumbent.search.expired:
+def _genetic_lane(
+    incumbent: Incumbent, loads: Loads, interleaved: _Interleaved, number: int, lane: Search
+) -> None:
+    genetic, rescues = interleaved.new_genetic(number), number == 1
+    while not lane.expired:
         genetic.step()
         slow = not genetic.is_up_to_speed()
         if rescues and (slow or genetic.work > _STUCK_WORK) and _needs_rescue(incumbent):
             rescues = False
-            _any_schedule(incumbent, loads)
+            _any_schedule(incumbent, loads, lane)
 
 
 def _needs_rescue(incumbent: Incumbent) -> bool:
@@ -174,9 +193,9 @@ def _needs_rescue(incumbent: Incumbent) -> bool:
     return incumbent.start is None and size <= _TASKS_A_SECOND * incumbent.search.remaining
 
 
-def _any_schedule(incumbent: Incumbent, loads: Loads) -> None:
+def _any_schedule(incumbent: Incumbent, loads: Loads, lane: Search) -> None:
     """Where lists lead nowhere, CP-SAT may find a first schedule, or prove that there is none."""
-    search = incumbent.search.part(workers=1)
+    search = lane.part(workers=1)
 
     def watch() -> None:
         if incumbent.start is not None:
@@ -185,25 +204,11 @@ def _any_schedule(incumbent: Incumbent, loads: Loads) -> None:
     _cp(incumbent, loads, search, math.inf, meanwhile=watch)
 
 
-def _cp_lane(incumbent: Incumbent, loads: Loads, workers: int, distance: Ints | None) -> None:
+def _cp_lane(incumbent: Incumbent, loads: Loads, workers: int, distance: Ints | None, lane: Search) -> None:
     usable = True
-    while usable and not incumbent.search.expired:
-        search = incumbent.search.part(workers=workers)
-        usable = _cp(incumbent, loads, search, math.inf, distance, _restarter(incumbent, search))
-
-
-def _restarter(incumbent: Incumbent, search: Search) -> Callable[[], None]:
-    # A running CP-SAT cannot be told of a shorter schedule, and a restart forgets what it has learned.
-    # So restart once it has been behind for as long as it had run before.
-    given = incumbent.finish
-
-    def watch() -> None:
-        if incumbent.method == "cp":
-            search.time_limit = math.inf
-        elif incumbent.finish < given and math.isinf(search.time_limit):
-            search.time_limit = 2 * search.elapsed + 0.2
-
-    return watch
+    while usable and not lane.expired:
+        search = lane.part(workers=workers)
+        usable = _cp(incumbent, loads, search, math.inf, distance, incumbent.restarter(search))
 
 
 def _cp(

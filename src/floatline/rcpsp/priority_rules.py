@@ -23,12 +23,17 @@ class Priorities:
         if thrifty:
             yield np.arange(len(early))  # Planners tend to write tasks down in an order that works.
             yield from self._thrifty_lists()
-        for key in (late + self._problem.duration, *self._urgencies(), late, early):
+        for key in self.rules():
             yield np.argsort(key, kind="stable")
         while True:
             blend, spread = self._random.random(), self._random.random() * 0.5 * self._times.finish
             noise = self._random.random(len(late)) * spread
             yield np.argsort(late + blend * self._problem.duration + noise)
+
+    def rules(self) -> Ints:
+        """A row of keys for each priority rule, the most urgent task lowest."""
+        early, late = self._times.early_start, self._times.late_start
+        return np.array([late + self._problem.duration, *self._urgencies(), late, early])
 
     def _urgencies(self) -> Iterator[Ints]:
         """Late starts in which a date still presses, though limits stretch the project far past its links."""

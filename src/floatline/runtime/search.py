@@ -6,7 +6,8 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
 from floatline.model.errors import InputError
@@ -93,6 +94,20 @@ def searching(time_limit: float | None, workers: int | None = None, seed: int = 
             signal.signal(signal.SIGINT, interrupt)
             stack.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
         yield search
+
+
+@contextmanager
+def beside(search: Search, lanes: Sequence[Callable[[Search], object]]) -> Iterator[None]:
+    """Run each lane in a thread while the block runs. It gets a search that ends with the block."""
+    part = search.part()
+    with ThreadPoolExecutor(max(1, len(lanes))) as pool:
+        running = [pool.submit(lane, part) for lane in lanes if not part.expired]
+        try:
+            yield
+        finally:
+            part.stop()
+    for lane in running:
+        lane.result()
 
 
 def _cores() -> int:

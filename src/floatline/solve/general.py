@@ -26,6 +26,8 @@ _MOST_SECONDS_A_STEP = 20.0
 _SHARE_FOR_TRIMMING = 1 / 4
 # On calendars, options are left to CP-SAT once the forward pass has had this share of the time.
 SHARE_FOR_PASSES = 1 / 8
+_MOST_TASKS_FOR_CP_ALONE = 60  # It settles these in less time than Numba takes to load.
+_SHARE_BEFORE_COST = 0.6
 
 
 def solve(network: Network, request: Request, search: Search, advice: Advice | None = None) -> Solution:
@@ -48,6 +50,12 @@ def solve(network: Network, request: Request, search: Search, advice: Advice | N
             network, goal, search.part(None if alone else search.remaining * SHARE_FOR_PASSES)
         )
         if alone or known.status in ("optimal", "infeasible") or (search.satisfied and known.plan):
+            return known
+    elif evolved := _evolved(network, request, search):
+        known = evolved
+        if known.status == "infeasible" or search.expired or search.satisfied or not _cost_varies(network):
+            return known
+        if _is_too_large(network, known.plan, search):
             return known
     elif network.size > unaided or _is_too_large(network, None, search):
         known = _first_plan(network, request, search, advice)
@@ -81,6 +89,28 @@ def economised(network: Network, plan: Plan, request: Request, search: Search) -
         return within_budget(network, plan, search)
     plan = trimmed(network, plan, NO_LIMIT if request.minimize == "cost" else plan.makespan, search)
     return plan if network.budget is None or network.cost_of(plan) <= network.budget else None
+
+
+def _evolved(network: Network, request: Request, search: Search) -> Solution | None:
+    """The soonest finish by the genetic algorithm and CP-SAT together, where they suit the question."""
+    most = _MOST_TASKS_UNAIDED if search.satisfied else _MOST_TASKS_FOR_CP_ALONE
+    is_asked = request.method == "auto" and request.minimize == "finish"
+    if not is_asked or network.size <= most or not network.has_limits:
+        return None
+    from floatline.rcpsp import multimode
+
+    with_cp = not _is_too_large(network, None, search)
+    share = search.part(search.remaining * _SHARE_BEFORE_COST if with_cp and _cost_varies(network) else None)
+    found = multimode.solve(network, share, with_cp=with_cp)
+    if found is None or (found.status == "unknown" and not search.expired):
+        return None
+    if found.status == "optimal" and _cost_varies(network) and not search.satisfied:
+        return found._replace(notes=(UNPROVED_TIE["finish"],))
+    return found
+
+
+def _cost_varies(network: Network) -> bool:
+    return any(task.cost and (task.option or task.conditional) for task in network.tasks)
 
 
 def _is_too_large(network: Network, plan: Plan | None, search: Search) -> bool:
