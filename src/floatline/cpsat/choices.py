@@ -66,7 +66,8 @@ class Choices:
             duration[task] -= values.value(self.saving(task)) if savings else 0
         performed = np.array([holds(values, flag) for flag in self.performed])
         picks = self.presence.picks(values) if network.has_options else None
-        return Plan(performed, used, duration, *np.zeros((3, network.size), np.int64), picks)
+        ready, start, finish = np.zeros((3, network.size), np.int64)
+        return Plan(performed, used, duration, ready, start, finish, picks)
 
     def _add_totals(self) -> None:
         """Each stock ends within its limits."""

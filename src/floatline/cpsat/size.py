@@ -31,7 +31,8 @@ def is_affordable(network: Network, plan: Plan | None, search: Search, horizon: 
     tables = np.count_nonzero(~network.rigid) + np.count_nonzero(network.arcs.calendar)
     ticks = tables * (first_horizon(network, plan) if horizon is None else horizon)
     seconds = max(_ALWAYS_AFFORDABLE, search.remaining)
-    return network.size <= _TASKS_A_SECOND * seconds and ticks <= min(_MOST_TICKS, _TICKS_A_SECOND * seconds)
+    most = min(_MOST_TICKS, _TICKS_A_SECOND * seconds)
+    return bool(network.size <= _TASKS_A_SECOND * seconds and ticks <= most)
 
 
 def can_build_crashed(network: Network, horizon: int, search: Search) -> bool:

@@ -136,7 +136,7 @@ class Variables(Choices):
         later = np.arange(ready.ticks[0], self.horizon + 1)
         start = ready if is_plain else self._point(later, active)
         if is_plain and len(works) > MOST_TABLES:
-            end, lengths = self._by_positions(task, start, later), []
+            end, lengths = self._by_positions(task, start, later), list[Any]()
         else:
             end, lengths = self._by_tables(task, works, ready, start, later)
         size = model.new_int_var(works[-1] if is_plain else 0, max(normal, self.horizon), "")

@@ -90,14 +90,15 @@ class Axis:
         """The last instant of each tick: where work starts."""
         minute = ticks * self.minutes
         piece = self._offset.searchsorted(minute, "right") - 1
-        return self._edge[piece] + minute - self._offset[piece]
+        return np.asarray(self._edge[piece] + minute - self._offset[piece])
 
     def evenings(self, ticks: Ints) -> Ints:
         """The first instant of each tick: where work ends."""
         minute = ticks * self.minutes
         piece = (self._offset.searchsorted(minute, "left") - 1).clip(0)
         inside = self._edge[piece] + minute - self._offset[piece]
-        return np.where(self._kept[piece] & (ticks > 0), self._edge.take(piece + 1, mode="clip"), inside)
+        after = self._edge.take(piece + 1, mode="clip")
+        return np.asarray(np.where(self._kept[piece] & (ticks > 0), after, inside))
 
     def instant(self, tick: int, finish: bool = False) -> int:
         return int((self.evenings if finish else self.mornings)(np.array([tick]))[0])

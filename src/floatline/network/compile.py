@@ -22,7 +22,8 @@ PINNING_PRIORITY = 1000
 def compile_plain(project: Project, *, crash: bool = False, budget: Number | None = None) -> Network:
     """The network of a project with no dates, calendars or summaries. Only with ``crash`` has it steps."""
     tasks = project.tasks
-    dated = [change.at for item in (*project.stocks, *project.resources) for change in item.changes]
+    dated = [change.at for stock in project.stocks for change in stock.changes]
+    dated += [change.at for resource in project.resources for change in resource.changes]
     crashed = [step.duration for task in tasks for step in task.crash] if crash else []
     timed, time = network_of(project, [*map(as_number, dated), *crashed])
 

@@ -247,7 +247,7 @@ class _Compiler:
         outer = (node, *node.above) if _is_open(node) else ()
         return min((self._due(item.task.not_after) for item in outer), default=NEVER)
 
-    def _windows(self) -> dict[str, Ints]:
+    def _windows(self) -> dict[str, Any]:
         axis, nodes = self.axis, self.nodes
 
         def latest(instants: Iterable[int]) -> Ints:

@@ -148,7 +148,8 @@ class Network:
         """Each task's work when it is crashed in full."""
         if not any(self.steps):
             return self.duration
-        return self.duration - [sum(step.room * step.grain for step in steps) for steps in self.steps]
+        saved = (sum(step.room * step.grain for step in steps) for steps in self.steps)
+        return self.duration - np.fromiter(saved, np.int64)
 
     @cached_property
     def rigid(self) -> Flags:

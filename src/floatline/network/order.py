@@ -82,7 +82,7 @@ def plan_balances(network: Network) -> list[Balance]:
 
 def in_force(network: Network, when: int, steps: Steps) -> Flags:
     """Which steps hold a working tick of a calendar."""
-    return np.diff(position(network.calendars, when, np.append(steps.time, NO_LIMIT))) > 0
+    return np.asarray(np.diff(position(network.calendars, when, np.append(steps.time, NO_LIMIT))) > 0)
 
 
 def keeps_limits(network: Network, plan: Plan) -> bool:

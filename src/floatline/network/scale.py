@@ -31,7 +31,7 @@ class Scale:
             ticks = math.lcm(ticks, denominator)
             if ticks > MAX_TOTAL:
                 break
-        if ticks > MAX_TOTAL or sum(map(abs, numbers)) * ticks > MAX_TOTAL:
+        if ticks > MAX_TOTAL or sum(abs(number) for number in numbers) * ticks > MAX_TOTAL:
             raise InputError(
                 f"{what} would overflow exact 64-bit arithmetic: use a larger unit or fewer decimals", file
             )

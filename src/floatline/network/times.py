@@ -155,7 +155,7 @@ def finish_limits(network: Network) -> Ints:
 
 def constant_release(network: Network) -> Ints:
     """The earliest starts that the dates allow to tasks of constant duration."""
-    return np.maximum(network.release, network.finish_from - network.duration)
+    return np.asarray(np.maximum(network.release, network.finish_from - network.duration))
 
 
 def least_durations(network: Network, duration: Ints) -> Ints:

@@ -1,5 +1,6 @@
 """From a solution on a network to a schedule in the project's own terms, and back."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -162,28 +163,30 @@ def _on_axis(network: Network, plan: Plan) -> Schedule:
     ).tolist():
         waits_for[int(waits.consumer[wait])] = subject_of(network, balances[waits.balance[wait]])
     times = floats_of(fixed.duration, arcs, start, due)
-    columns = (
-        start,
-        start + fixed.duration,
-        plan.duration,
-        times.late_start,
-        times.late_start + fixed.duration,
+    columns = {
+        "start": start,
+        "finish": start + fixed.duration,
+        "duration": plan.duration,
+        "late_start": times.late_start,
+        "late_finish": times.late_start + fixed.duration,
+        "total_float": times.total_float,
+        "free_float": times.free_float,
+    }
+    numbers: Iterable[dict[str, Any]] = (
+        dict(zip(columns, row)) for row in zip(*map(time.numbers, columns.values()))
     )
     rows = tuple(
         ScheduledTask(
             task.id,
             True,
-            *values[:3],
-            task.name or None,
-            *values[3:],
-            values[5] == 0,
+            name=task.name or None,
+            critical=not own["total_float"],
             waits_for=waits_for.get(k),
+            **own,
         )
-        if performed
+        if done[k]
         else ScheduledTask(task.id, False, None, None, task.duration, task.name or None)
-        for k, (task, performed, *values) in enumerate(
-            zip(network.tasks, done.tolist(), *map(time.numbers, (*columns, *times[3:])))
-        )
+        for k, (task, own) in enumerate(zip(network.tasks, numbers))
     )
     last = network.size - 1 - int(np.argmax(np.where(done, plan.finish, -1)[::-1]))
     tight = np.zeros(network.size, np.bool_)

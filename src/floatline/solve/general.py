@@ -41,7 +41,7 @@ def solve(network: Network, request: Request, search: Search, advice: Advice | N
         )
     from floatline.cpsat.objectives import best_plan
 
-    goal = "cost" if request.minimize == "cost" else "finish"
+    goal = request.goal
     known = Solution("unknown", None, 0, METHOD)
     unaided = _MOST_CRASHED_TASKS_UNAIDED if any(network.steps) and network.axis else _MOST_TASKS_UNAIDED
     if request.method == "auto" and suits(network):
@@ -128,9 +128,7 @@ def _first_plan(network: Network, request: Request, search: Search, advice: Advi
     bound = least_finish(network)
     advised = list(advice(_step(search, 1 / 3))) if advice else []
     if not advised and suits(free := network.without_limits()):
-        advised = [
-            _best_variant(free, "cost" if request.minimize == "cost" else "finish", _step(search, 1 / 4))
-        ]
+        advised = [_best_variant(free, request.goal, _step(search, 1 / 4))]
     if bound > network.due.max() or any(item.status == "infeasible" for item in advised):
         return Solution("infeasible", None, NO_LIMIT, METHOD)
     bound = max([bound, *(item.bound for item in advised)])

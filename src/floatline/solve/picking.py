@@ -26,7 +26,7 @@ def schedule_options(project: Project, request: Request, search: Search) -> Sche
     if request.method not in ("auto", "cp"):
         raise UnsupportedError(f"the method {request.method!r} cannot pick between options: use auto or cp")
     explorer = LinkedExplorer(project, request.budget, request.method)
-    plans, proved = explorer.frontier(search, request.minimize)
+    plans, proved = explorer.frontier(search, request.goal)
     if plans:
         plan = _with_floats(project, plans[0])
         bound = plan.finish if proved and request.minimize == "finish" else explorer.least_finish()

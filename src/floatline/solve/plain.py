@@ -67,8 +67,9 @@ def advice(network: Network, request: Request, search: Search) -> Iterator[Solut
     """The choices that would be best without resources and stocks, which also bound the finish."""
     project = network.project
     alone = request.crash and not (project.has_options or project.has_alternatives)
-    minimize = "cost" if request.minimize == "cost" else "finish"
-    found = special_answer(without_limits(project), Request("auto", request.budget, alone, minimize), search)
+    found = special_answer(
+        without_limits(project), Request("auto", request.budget, alone, request.goal), search
+    )
     is_relaxation = alone or not request.crash
     if found is not None and (is_relaxation or found.tasks):
         bound = network.time.up(found.lower_bound or 0) if is_relaxation else 0

@@ -21,6 +21,11 @@ class Request:
     crash: bool = False
     minimize: Literal["finish", "cost", "peak"] = "finish"
 
+    @property
+    def goal(self) -> Literal["finish", "cost"]:
+        """What a plan's choices are to make least."""
+        return "cost" if self.minimize == "cost" else "finish"
+
 
 def compile_network(project: Project, request: Request, *, finest: bool = False) -> Network:
     """The network of any project. With ``finest``, crashing on calendars may save any number of ticks."""
