@@ -148,7 +148,7 @@ def test_the_workbook_the_chart_and_the_report(run, pair, tmp_path):
     run("compare", *pair, "-o", tmp_path / "slip.xlsx", "--plot", tmp_path / "slip.svg")
     book = load_workbook(tmp_path / "slip.xlsx")
     assert list(book["Added and removed"].values)[1:] == [("P", "Permit", "added"), ("D", "Sweep", "removed")]
-    assert "Fence" in (tmp_path / "slip.svg").read_text(encoding="utf-8")
+    assert "Permit" in (tmp_path / "slip.svg").read_text(encoding="utf-8")
     run("report", pair[1], "--baseline", pair[0], "-o", tmp_path / "plan.html")
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert "5 working days later" in page

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from floatline.control.comparison import span_of
 from floatline.display.bars import place_of, position
 from floatline.display.plots import style
 from floatline.explain.report import money_text
@@ -18,26 +19,27 @@ _MOST_ROWS = 40
 def comparison_figure(project: Project, result: Comparison) -> Any:
     """Each task's bar above its old one. Of many, the milestones and tasks that matter most are shown."""
     driving = set(result.driving_path.new if result.driving_path else ())
-    slips, sentence = _shown(result, driving), " ".join(result.summary()[:2])
-    if len(slips) < len(result.tasks):
-        sentence += f" The {len(slips)} of {len(result.tasks):,} tasks that matter most are shown."
+    added, every = set(result.added), _with_added(result)
+    slips, sentence = _shown(result, every, driving), " ".join(result.summary()[:2])
+    if len(slips) < len(every):
+        sentence += f" The {len(slips)} of {len(every):,} tasks that matter most are shown."
     (axes,) = style.panels(project, sentence, [max(1, 0.26 * len(slips))])
     for row, item in enumerate(slips):
         own = (style.RED, "Driving") if item.id in driving else (style.BLUE, "New")
-        for start, finish, level, height, (colour, name) in (
+        bars = (
             (item.old_start, item.old_finish, row + 0.26, 0.2, (style.GREY, "Old")),
             (item.new_start, item.new_finish, row - 0.1, 0.45, own),
-        ):
+        )
+        for start, finish, level, height, (colour, name) in bars[item.id in added :]:
             left, right = place_of(start), place_of(finish)
             if left == right:
                 axes.plot(left, level, "D", color=colour, markersize=3 + 5 * height)
             else:
                 axes.barh(level, right - left, height, left, color=colour, ec=colour, lw=0.5, label=name)
-        if slip := round(float(item.finish_slip), 1):
+        if (slip := round(float(item.finish_slip), 1)) or item.id in added:
+            text = f"{'+' * (slip > 0)}{show(slip)}" if slip else "added"
             end = max(place_of(item.old_finish), place_of(item.new_finish))
-            axes.annotate(
-                f"{'+' * (slip > 0)}{show(slip)}", (end, row), (6, -2), textcoords="offset points", size=8
-            )
+            axes.annotate(text, (end, row), (6, -2), textcoords="offset points", size=8)
     axes.use_sticky_edges = False
     axes.margins(x=0.05)
     style.label_rows(axes, [item.name or item.id for item in slips])
@@ -46,16 +48,27 @@ def comparison_figure(project: Project, result: Comparison) -> Any:
     return axes.figure
 
 
-def _shown(result: Comparison, driving: set[str]) -> list[TaskSlip]:
-    if len(result.tasks) <= _MOST_ROWS:
-        return list(result.tasks)
+def _with_added(result: Comparison) -> list[TaskSlip]:
+    """The slips in the new project's order, with a slip of nothing for each added task."""
+    slips, added = {item.id: item for item in result.tasks}, set(result.added)
+    rows = result.schedule.tasks if result.schedule else ()
+    for row in rows:
+        if row.id in added and (span := span_of(row)):
+            start, finish = span
+            slips[row.id] = TaskSlip(row.id, row.name or "", 0, 0, None, None, start, start, finish, finish)
+    return [slips[row.id] for row in rows if row.id in slips]
+
+
+def _shown(result: Comparison, slips: list[TaskSlip], driving: set[str]) -> list[TaskSlip]:
+    if len(slips) <= _MOST_ROWS:
+        return slips
 
     def size(item: TaskSlip) -> Number:
         return -max(item.finish_slip, -item.finish_slip)
 
     first = {finding.id for finding in result.findings[:10]}
     first |= {item.id for item in sorted(result.milestones, key=size)[:10] if item.finish_slip}
-    ranked = sorted(result.tasks, key=lambda item: (item.id not in first, item.id not in driving, size(item)))
+    ranked = sorted(slips, key=lambda item: (item.id not in first, item.id not in driving, size(item)))
     return sorted(ranked[:_MOST_ROWS], key=lambda item: place_of(item.new_start))
 
 
