@@ -29,6 +29,7 @@ _SHARE_FOR_LEVELLING = 0.4
 # Dating, checking and costing the plan takes up to this many times as long as costing the first one.
 _WORK_TO_FINISH = 12
 _CHOICES = "The options and either-or links of the fastest plan are kept: only times are changed."
+_PAST = "The peak is before the data date, so the work that remains only has to stay under it."
 _IGNORED = "Resources and stocks are ignored."
 
 
@@ -56,6 +57,8 @@ def least_peak_cash(project: Project, terms: Terms, wishes: Wishes | None, searc
     _check(first, best.schedule, level=wishes is not None)
     is_least = best.peak <= bound + problem.tolerance
     notes = [_IGNORED] * (wishes is None and project.has_limits) + [_CHOICES] * network.has_choices
+    if best.peak_date and project.data_date and instant(best.peak_date) <= instant(project.data_date):
+        notes.append(_PAST)
     schedule = best.schedule if wishes is not None else replace(best.schedule, resources=None, overloads=None)
     return replace(
         best,
