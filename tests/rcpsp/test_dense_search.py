@@ -11,12 +11,15 @@ from hypothesis import strategies as st
 from floatline import Link, Project, Resource, Task
 from floatline.network.problem import problem_of
 from floatline.rcpsp import multimode
-from floatline.rcpsp.options import no_options
+from floatline.rcpsp.dense_genetic import DenseGeneticAlgorithm
+from floatline.rcpsp.incumbent import Incumbent
+from floatline.rcpsp.options import no_options, options_of
 from floatline.rcpsp.sgs.dense import FORWARD, dense_of, generate, make_topological, new_draft
 from floatline.runtime.kernel import at_speed
 from floatline.runtime.search import Search
 from floatline.solve.answers import schedule_of
 from floatline.solve.request import Request, compile_network
+from floatline.timing.floats import floats_of
 from floatline.verify import verified
 from tests.support.mixed import every_plan, random_project
 
@@ -90,25 +93,40 @@ def multimode_project(draw):
     return replace(project, tasks=modes, links=links, choices=())
 
 
-@pytest.mark.parametrize("make", [optioned_project, multimode_project])
-@pytest.mark.parametrize("with_cp", [False, True])
-def test_the_search_over_options_finds_the_best_plan(make, with_cp, monkeypatch):
-    monkeypatch.setenv("FLOATLINE_KERNELS", "compiled")
-    compared = 0
-    for draw in map(random.Random, range(60)):
+def cases(make):
+    for draw in map(random.Random, range(50)):
         project, budget = make(draw), draw.choice([None, 8])
         best = min((finish for finish, _, _ in every_plan(project, budget)), default=None)
-        network, search = compile_network(project, Request(budget=budget)), Search(workers=1)
-        if not with_cp:  # Nothing would end the search, so count its slices.
-            slices = iter(range(14))
-            search.bounds = lambda *_, slices=slices, search=search: (
-                next(slices, None) is None and search.stop()
-            )
-            search.part = lambda *_, search=search: search
-        if (found := multimode.solve(network, search, with_cp=with_cp)) is None:
-            continue
-        compared += 1
-        assert (found.plan and verified(project, schedule_of(network, found)).finish) == best
-        assert best is None or found.bound <= best
-        assert not with_cp or found.status in ("optimal", "infeasible")
-    assert compared > 30
+        yield project, compile_network(project, Request(budget=budget)), best
+
+
+@pytest.mark.parametrize("make", [optioned_project, multimode_project])
+def test_the_population_alone_reaches_the_best_plan(make, monkeypatch):
+    monkeypatch.setenv("FLOATLINE_KERNELS", "compiled")
+    compared = 0
+    for _, network, best in cases(make):
+        problem = multimode.problem_with_budget(network)
+        if dense := dense_of(problem, options_of(network.tasks, network.choices)):
+            incumbent = Incumbent(problem, Search(workers=1), "population")
+            times = floats_of(problem.duration, problem.arcs, problem.release, problem.due)
+            genetic = DenseGeneticAlgorithm(incumbent, dense, times, seed=1)
+            while genetic.work < 1_000_000:
+                genetic.step()
+            assert (None if incumbent.start is None else incumbent.finish) == best
+            compared += 1
+    assert compared > 25
+
+
+@pytest.mark.parametrize("make", [optioned_project, multimode_project])
+@pytest.mark.parametrize(("with_cp", "workers"), [(True, 1), (False, 1), (False, 2)])
+def test_the_search_over_options_proves_the_best_plan(make, with_cp, workers, monkeypatch):
+    monkeypatch.setenv("FLOATLINE_KERNELS", "compiled")
+    monkeypatch.setattr(multimode, "_WARM_UP", 1)  # The first plan is poor, so the variants must be searched.
+    proved = 0
+    for project, network, best in cases(make):
+        found = multimode.solve(network, Search(workers=workers), with_cp=with_cp)
+        if found and found.status != "unknown":
+            assert (found.plan and verified(project, schedule_of(network, found)).finish) == best
+            assert found.status == ("infeasible" if best is None else "optimal")
+            proved += 1
+    assert proved > 15

@@ -13,7 +13,7 @@ from floatline.network.resources import as_stocks
 from floatline.network.scale import NO_LIMIT, Scale
 from floatline.network.times import constant_release, finish_limits, least_arcs, least_durations, sure_arcs
 from floatline.results.base import Status
-from floatline.runtime.kernel import Ints
+from floatline.runtime.kernel import Flags, Ints
 
 
 class Problem(NamedTuple):
@@ -83,11 +83,17 @@ def relaxation(network: Network, early: Plan | None = None) -> Problem:
 
 def without_idle_tasks(problem: Problem) -> Problem:
     """The problem without the tasks that no limit, arc or due date binds, though with one at least."""
-    tail, head, lag = problem.arcs
+    tail, head, _ = problem.arcs
     kept = np.hstack([problem.demand, problem.consumes, problem.produces]).any(axis=1) | (
         problem.due < NO_LIMIT
     )
     kept[tail] = kept[head] = kept[0] = True
+    return only_tasks(problem, kept)
+
+
+def only_tasks(problem: Problem, kept: Flags) -> Problem:
+    """The problem of some tasks, and of the arcs between them."""
+    tail, head, lag = (column[kept[problem.arcs.tail] & kept[problem.arcs.head]] for column in problem.arcs)
     number = kept.cumsum() - 1
     columns = {
         name: getattr(problem, name)[kept]

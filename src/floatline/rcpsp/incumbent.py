@@ -35,6 +35,12 @@ class Incumbent:
         with self._changing():
             self.start, self.finish = start.copy(), finish_of(self.problem, start)
 
+    def beat(self, finish: int) -> None:
+        """Want only schedules that end before ``finish``, which was reached elsewhere."""
+        with self._changing():
+            if finish < self.finish:
+                self.start, self.finish = None, finish
+
     def prove(self, bound: int, method: str) -> None:
         """Record that no schedule finishes before ``bound``, or else before the one kept."""
         with self._changing():

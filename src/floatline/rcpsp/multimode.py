@@ -12,16 +12,20 @@ import numpy as np
 
 from floatline.model.errors import UnsupportedError
 from floatline.network.network import NO_LAG, Network, Plan, Solution
-from floatline.network.problem import Problem, relaxation
+from floatline.network.problem import Problem, only_tasks, relaxation
 from floatline.network.scale import NO_LIMIT
+from floatline.rcpsp.bounds import quick_bound
 from floatline.rcpsp.bounds.choices import least_finish
+from floatline.rcpsp.bounds.feasible_sets import sets_of
 from floatline.rcpsp.branch_and_bound.driver import SLICE
 from floatline.rcpsp.dense_genetic import DenseGeneticAlgorithm, evolve_dense
 from floatline.rcpsp.incumbent import Incumbent
-from floatline.rcpsp.options import ABSENT, options_of
+from floatline.rcpsp.options import ABSENT, few_variants, options_of
+from floatline.rcpsp.portfolio import search_from
+from floatline.rcpsp.preprocessing import preprocess
 from floatline.rcpsp.sgs.dense import dense_of
 from floatline.runtime.cache import is_cached
-from floatline.runtime.kernel import Ints, is_loaded
+from floatline.runtime.kernel import Flags, Ints, is_loaded
 from floatline.runtime.search import Search, beside
 from floatline.timing.floats import floats_of
 
@@ -31,6 +35,7 @@ _HEAD_START = 1.0  # seconds that CP-SAT gets before a first compilation
 _WARM_UP = 8 * SLICE
 _WORK_PER_EFFORT = 300 * SLICE  # about one of CP-SAT's deterministic seconds
 _MOST_POPULATIONS = 8
+_MOST_VARIANTS = 300
 _MOST_CHOICES = 30  # that are not between modes: the population changes those only at random
 
 
@@ -41,7 +46,7 @@ def solve(network: Network, search: Search, *, with_cp: bool) -> Solution | None
     """
     if not _is_plain(network):
         return None
-    problem = _problem_of(network)
+    problem = problem_with_budget(network)
     dense = dense_of(problem, options_of(network.tasks, network.choices))
     if dense is None or len(dense.jobs.options.within) > _MOST_CHOICES:
         return None
@@ -56,7 +61,10 @@ def solve(network: Network, search: Search, *, with_cp: bool) -> Solution | None
     if with_cp and search.workers > 1 and not is_cached(evolve_dense):
         _improve(network, incumbent, search.part(min(_HEAD_START, search.remaining / 4)))
     _evolve(incumbent, genetic, _WARM_UP)
-    if with_cp:
+    few = None if search.expired or incumbent.start is None else few_variants(dense.jobs, _MOST_VARIANTS)
+    if few:
+        _by_variant(incumbent, genetic, few)
+    elif with_cp:
         _with_cp(network, incumbent, genetic)
     elif incumbent.start is not None:
         others = range(1, min(search.workers, _MOST_POPULATIONS))
@@ -73,7 +81,8 @@ def _is_plain(network: Network) -> bool:
     return bool(only_options and linked and network.is_constant)
 
 
-def _problem_of(network: Network) -> Problem:
+def problem_with_budget(network: Network) -> Problem:
+    """Every task of every option, with the money as a last stock."""
     problem = relaxation(network)
     if network.budget is None:
         return problem
@@ -105,6 +114,62 @@ def _evolve(incumbent: Incumbent, genetic: DenseGeneticAlgorithm, work: float) -
 def _genetic_lane(genetic: DenseGeneticAlgorithm, lane: Search) -> None:
     while not lane.expired:
         genetic.step()
+
+
+def _by_variant(incumbent: Incumbent, genetic: DenseGeneticAlgorithm, performed: list[Flags]) -> None:
+    """Bound each variant as a project of fixed tasks, and search those that might beat the incumbent."""
+    search, variants = incumbent.search, list[_Variant]()
+
+    def promising() -> list[_Variant]:
+        incumbent.prove(min(variant.bound for variant in variants), "bnb")
+        return sorted((v for v in variants if v.bound < incumbent.finish), key=lambda v: v.bound)
+
+    with beside(search, [partial(_genetic_lane, genetic)] * (search.workers > 1)):
+        for tasks in performed:
+            if search.expired:
+                return
+            variants.append(_Variant(incumbent, tasks))
+        for variant in promising():
+            variant.weigh()
+    while (left := promising()) and not search.expired:
+        for done, variant in enumerate(left):
+            variant.search(search.part(search.remaining / min(3, len(left) - done)))
+            incumbent.report()
+
+
+class _Variant:
+    """One way to pick. No schedule of it both beats the incumbent and ends before ``bound``."""
+
+    def __init__(self, incumbent: Incumbent, performed: Flags) -> None:
+        self._incumbent, self._performed = incumbent, performed
+        self._problem = only_tasks(incumbent.problem, performed)
+        self.bound = NO_LIMIT if (bound := quick_bound(self._problem)) is None else bound
+
+    def weigh(self) -> None:
+        """Raise the bound by feasible sets, until it rules the variant out."""
+        incumbent = self._incumbent
+        if self.bound >= incumbent.finish or not (sets := sets_of(self._problem, incumbent.search)):
+            return
+        while sets.may_exceed(self.bound) and self.bound < incumbent.finish and sets.work < _WARM_UP:
+            if incumbent.search.expired or not sets.is_up_to_speed():
+                return
+            sets.step(SLICE // 10)
+            self.bound = max(self.bound, sets.bound)
+
+    def search(self, search: Search) -> None:
+        if self.bound >= self._incumbent.finish or search.expired:
+            return
+        search.ticks = 0
+        own, loads, times = preprocess(self._problem, search, "critical-path")
+        own.beat(self._incumbent.finish)
+        own.prove(self.bound, own.method)
+        if times is not None:
+            search_from(own, loads, times)
+        self.bound = own.bound
+        if own.start is not None:
+            start = np.full(len(self._performed), ABSENT)
+            start[self._performed] = own.start
+            self._incumbent.offer(start, own.method)
 
 
 def _with_cp(network: Network, incumbent: Incumbent, genetic: DenseGeneticAlgorithm) -> None:

@@ -7,11 +7,12 @@ by counted work and never by the clock, so a seed repeats a run.
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 
 from floatline.model.errors import UnsupportedError
 from floatline.network.loads import Loads
 from floatline.network.problem import Outcome, Problem
+from floatline.rcpsp.bounds import feasible_sets
 from floatline.rcpsp.branch_and_bound.driver import MOST_TASKS, SLICE, Tree
 from floatline.rcpsp.branch_and_bound.tree import explore
 from floatline.rcpsp.dense_genetic import DenseGeneticAlgorithm, evolve_dense
@@ -72,7 +73,10 @@ class _Interleaved:
         incumbent, genetic, most = self._incumbent, self.genetic, self._work + work
         while self._work < most and not incumbent.search.expired and not until():
             tree = self._tree
-            if tree and tree.alive and genetic.work > self._share() * self._work and tree.is_up_to_speed():
+            if sets := self._sets_in_turn():
+                sets.step(SLICE)
+                incumbent.prove(sets.bound, feasible_sets.METHOD)
+            elif tree and tree.alive and genetic.work > self._share() * self._work and tree.is_up_to_speed():
                 tree.step()
             else:
                 finish = incumbent.finish
@@ -85,6 +89,17 @@ class _Interleaved:
     def distances(self) -> Ints | None:
         """What the tree has deduced so far about every shorter schedule."""
         return self._tree.root_distances() if self._tree else None
+
+    def _sets_in_turn(self) -> feasible_sets.FeasibleSets | None:
+        # The bound by feasible sets joins in after the warm-up, for up to half of the work.
+        if self._work < _WARM_UP or self._incumbent.search.satisfied or (sets := self._sets) is None:
+            return None
+        is_due = sets.work < self._work and sets.may_exceed(self._incumbent.bound)
+        return sets if is_due and sets.is_up_to_speed() else None
+
+    @cached_property
+    def _sets(self) -> feasible_sets.FeasibleSets | None:
+        return feasible_sets.sets_of(self._incumbent.problem, self._incumbent.search)
 
     def _share(self) -> float:
         # The population leads while it improves, and where the gap is too wide for a proof to be likely.
@@ -105,16 +120,22 @@ def solve(problem: Problem, search: Search) -> Outcome:
     incumbent, loads, times = preprocess(problem, search, "critical-path")
     if times is not None:
         _without_numba(incumbent, loads, times)
-        if not incumbent.search.expired:
-            interleaved = _Interleaved(incumbent, loads, times)
-            _while_compiling(incumbent, loads, times, interleaved)
-            interleaved.run(_WARM_UP)
-            if search.workers == 1:
-                _in_rounds(incumbent, loads, interleaved)
-            elif not incumbent.search.expired:
-                _side_by_side(incumbent, loads, interleaved)
-            interleaved.genetic.tidy()
+        search_from(incumbent, loads, times)
     return incumbent.outcome()
+
+
+def search_from(incumbent: Incumbent, loads: Loads, times: Floats) -> None:
+    """Improve a preprocessed problem's schedule and bound, until they meet or the search ends."""
+    if incumbent.search.expired:
+        return
+    interleaved = _Interleaved(incumbent, loads, times)
+    _while_compiling(incumbent, loads, times, interleaved)
+    interleaved.run(_WARM_UP)
+    if incumbent.search.workers == 1:
+        _in_rounds(incumbent, loads, interleaved)
+    elif not incumbent.search.expired:
+        _side_by_side(incumbent, loads, interleaved)
+    interleaved.genetic.tidy()
 
 
 def _without_numba(incumbent: Incumbent, loads: Loads, times: Floats) -> None:
