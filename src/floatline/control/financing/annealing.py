@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from floatline.control.financing.problem import Financing, Payments, shares
-from floatline.model.calendar import DAY
 from floatline.network.calendars import ALWAYS, first_at, position
 from floatline.network.graph import Graph, group_arcs, label_components
 from floatline.network.network import Plan
@@ -58,14 +57,12 @@ class _Walk:
     """A plan, and the moves that are tried on it."""
 
     def __init__(self, problem: Financing, plan: Plan, work: int) -> None:
-        network, self._work = problem.network, work
-        assert network.axis is not None
+        self._work = work
         self.layout = _layout(problem, plan)
         self.state = _state(problem, self.layout, plan)
         self.best = Times(plan.ready.copy(), plan.start.copy(), plan.finish.copy())
         self.least = _peak(self.layout, self.state.spent, 0.0)
-        first, last = (network.axis.instant(tick) // DAY for tick in (0, int(network.due.max())))
-        self.mornings = np.unique(network.axis.ticks(range(first * DAY, (last + 1) * DAY, DAY), True))
+        self.mornings = problem.mornings()
 
     def best_of(self, plan: Plan) -> Plan:
         return plan._replace(**{name: times.copy() for name, times in self.best._asdict().items()})
@@ -80,14 +77,18 @@ class _Walk:
         return min(count, len(tasks))
 
 
-def annealed(problem: Financing, plan: Plan, enough: float, search: Search) -> Plan:
-    """The plan of least peak that is found from this one. It stops at a peak of ``enough``."""
+def annealed(
+    problem: Financing, plan: Plan, enough: float, search: Search, release: Ints | None = None
+) -> Plan:
+    """The plan of least peak found from this one, which ``release`` holds back. It stops at ``enough``."""
     costs = problem.payments.cost
     tasks = np.flatnonzero(costs)
     if not len(tasks):
         return plan
     random, budget = np.random.default_rng(search.seed), max(_FEWEST_MOVES, _MOVES_A_TASK * len(tasks))
     walk, done, clock = _Walk(problem, plan, _STEPS_A_MOVE * budget), 0, search.part()
+    if release is not None:
+        walk.state.release[:] = np.maximum(walk.state.release, release)
     scale = max(float(walk.least), problem.tolerance)
     typical = min(float(np.abs(costs[tasks]).mean()), scale) / len(problem.payments.fixed)
     bests = [plan]

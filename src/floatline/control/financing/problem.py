@@ -59,6 +59,13 @@ class Financing(NamedTuple):
         """The problem whose every plan is in time. It may lack some plans that are."""
         return self._replace(network=self.network.having(not_after=self.search_by))
 
+    def mornings(self) -> Ints:
+        """The first tick of each day on which work may start."""
+        axis = self.network.axis
+        assert axis is not None
+        first, last = (axis.instant(tick) // DAY for tick in (0, int(self.network.due.max())))
+        return np.unique(axis.ticks(range(first * DAY, (last + 1) * DAY, DAY), True))
+
     def peak(self, plan: Plan) -> float:
         return max(0.0, float(self.shortfalls(plan).max()))
 

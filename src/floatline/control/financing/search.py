@@ -1,6 +1,6 @@
 """The search for the least peak overdraft: a bound, simulated annealing, and CP-SAT on a small job."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,9 +9,14 @@ from floatline.control.financing.bound import window_bound
 from floatline.control.financing.problem import Financing
 from floatline.cpsat.size import is_affordable
 from floatline.network.network import Plan
+from floatline.network.times import earliest_with_summaries
+from floatline.rcpsp.calendars.genetic import GeneticAlgorithm
+from floatline.runtime.kernel import Ints
 from floatline.runtime.search import Search
 
 _SMALL, _MOST_FOR_CP = 20, 150  # tasks with work to do
+_SHARES_OF_DELAY = (1, 0.9, 0.7, 0.4, 0)
+_STEPS_TO_LEVEL = 12
 _SECONDS_UNAIDED, _SECONDS_TO_PROVE = 5.0, 10.0
 
 
@@ -31,7 +36,7 @@ def least_overdraft(
     if exact and size <= _SMALL and problem.peak(plan) > enough:
         plan, ended = _improved(problem, plan, main.part(min(_SECONDS_UNAIDED, main.remaining / 3)))
     if not ended and problem.peak(plan) > enough:
-        plan = annealed(problem, plan, enough, main.part(main.remaining / (1 + exact)))
+        plan = _heuristic(problem, plan, enough, main.part(main.remaining * (2 / 3 if exact else 1)))
         if exact and problem.peak(plan) > enough and not main.expired:
             plan, ended = _improved(problem, plan, main)
     if plan is not problem.first:
@@ -39,6 +44,42 @@ def least_overdraft(
     if ended and problem.peak(plan) > enough and not len(problem.followers):
         bound = max(bound, _proved(by_minute(), search.part(_SECONDS_TO_PROVE)))
     return plan, bound
+
+
+def _heuristic(problem: Financing, plan: Plan, enough: float, search: Search) -> Plan:
+    """Annealing keeps the order of work, so under limits it also starts from orders that suit the cash."""
+    if not problem.network.has_limits:
+        return annealed(problem, plan, enough, search)
+    plan = annealed(problem, plan, enough, search.part(search.remaining / 3))
+    if problem.peak(plan) <= enough or search.expired:
+        return plan
+    unlimited = problem._replace(network=problem.network.without_limits())
+    target = annealed(unlimited, plan, enough, search.part(search.remaining / 3))
+    for levelled, release in _levelled_towards(problem, target, search):
+        found = annealed(problem, levelled, enough, search.part(search.remaining / 2), release)
+        if problem.peak(plan := min(plan, found, key=problem.peak)) <= enough:
+            break
+    return plan
+
+
+def _levelled_towards(problem: Financing, target: Plan, search: Search) -> Iterator[tuple[Plan, Ints]]:
+    """Plans within the limits, with the releases that hold their tasks ever less of the way to a target."""
+    network = problem.for_search.network
+    earliest = earliest_with_summaries(network)
+    assert earliest is not None
+    mornings = problem.mornings()
+    for share in _SHARES_OF_DELAY:
+        wanted = earliest.ready + share * (target.ready - earliest.ready)
+        release = np.maximum(network.release, mornings[mornings.searchsorted(wanted, "right") - 1])
+        held = network.having(release=np.where(network.fixed, network.release, release))
+        if search.expired or (early := earliest_with_summaries(held)) is None:
+            return
+        genetic = GeneticAlgorithm(held, early, search.seed, known=target)
+        for _ in range(_STEPS_TO_LEVEL):
+            if genetic.plan is None and not search.expired:
+                genetic.step(int(network.due.max()), urgent=True)
+        if (plan := genetic.plan) is not None and (plan.start <= problem.start_by).all():
+            yield plan, held.release
 
 
 def _suits_cp(problem: Financing, search: Search) -> bool:
