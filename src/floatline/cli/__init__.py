@@ -16,6 +16,13 @@ from floatline.cli.messages import Refusal, showing_messages
 from floatline.model.errors import FloatlineError
 from floatline.runtime.background import compiler
 
+_SECTIONS = {
+    "Plan": "schedule ranges crash options funding",
+    "Run a live job": "check compare cashflow report",
+    "Files": "example convert batch",
+    "Research": "bounds generate",
+}
+
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -26,6 +33,12 @@ class _Commands(click.Group):
             return None
         command: click.Command = import_module(f"{commands.__name__}.{cmd_name}").command
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading, names in _SECTIONS.items():
+            listed = ((name, self.get_command(ctx, name)) for name in names.split())
+            with formatter.section(heading):
+                formatter.write_dl([(name, item.get_short_help_str(200)) for name, item in listed if item])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -57,7 +70,9 @@ def _discard_output() -> None:
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="floatline")
 def cli() -> None:
-    """Project schedules past the critical path.
+    """Project schedules past the critical path, for P6, Microsoft Project and spreadsheets.
+
+    Start with 'floatline schedule FILE'. 'floatline COMMAND --help' has examples.
 
     Exit codes: 0 answered, 1 proved impossible, 2 bad input or usage, 3 no answer within the limit.
     """

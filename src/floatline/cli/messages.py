@@ -9,8 +9,10 @@ from typing import IO, Any
 import click
 
 from floatline.display.text import printable
+from floatline.results.base import Note
 
 _QUIET_SECONDS = 0.5
+_VERBOSE = "floatline.verbose"
 
 
 class Refusal(click.ClickException):
@@ -23,10 +25,20 @@ class Refusal(click.ClickException):
             click.echo(f"error: {printable(line)}", err=True)
 
 
+def set_verbose(context: click.Context, _option: click.Parameter, verbose: bool) -> None:
+    """The callback of ``--verbose``."""
+    context.meta[_VERBOSE] = verbose
+
+
 def show_notes(notes: Iterable[str]) -> None:
-    """Say what was assumed or ignored."""
+    """Say what was assumed or ignored. Routine notes come last, and several fold into one line."""
     _handler.clear()
-    for note in notes:
+    notes = list(notes)
+    routine = [note for note in notes if Note.is_routine(note)]
+    context = click.get_current_context(silent=True)
+    if len(routine) > 1 and not (context and context.meta.get(_VERBOSE)):
+        routine = [f"{len(routine):,} routine notes are left out: --verbose shows them."]
+    for note in (*(note for note in notes if not Note.is_routine(note)), *routine):
         click.echo(f"note: {printable(note)}", err=True)
 
 

@@ -102,7 +102,8 @@ class _Tracing:
         if wait is None and node.as_late:
             yield _Step("constraint", ", because it is to be as late as possible")
             return
-        arcs = sorted(node.incoming, key=lambda arc: arc is not node.driver) if node.driver or wait else []
+        is_overridden = node.overrides_links and node.driver is None
+        arcs = [] if is_overridden else sorted(node.incoming, key=lambda arc: arc is not node.driver)
         steps = [self._driven(arc) for arc in arcs if not arc.is_order and self._drives(arc, own is not None)]
         if wait is not None:
             producer, when = wait.producer and wait.producer.task, f"on {moment(wait.at):%a %d %b %Y}"

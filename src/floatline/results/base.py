@@ -9,7 +9,7 @@ from functools import cache
 from itertools import repeat
 from operator import attrgetter, setitem
 from types import NoneType
-from typing import Any, ClassVar, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 from floatline.model.numbers import Number
 from floatline.results.table import Table
@@ -178,14 +178,43 @@ def listing(names: Sequence[str], most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+class Note(str):
+    """A note that says whether it is ``routine``: one that casts no doubt on the answer.
+
+    Notes are text, and a plain string is a note that matters.
+    """
+
+    routine: bool
+
+    def __new__(cls, text: str, routine: bool = False) -> Self:
+        note = super().__new__(cls, text)
+        note.routine = routine
+        return note
+
+    def __str__(self) -> str:
+        return self
+
+    @staticmethod
+    def is_routine(note: str) -> bool:
+        return isinstance(note, Note) and note.routine
+
+    @staticmethod
+    def about(subject: str, note: str) -> "Note":
+        """The same note, after the name of the file that it is about."""
+        return Note(f"{subject}: {note}", Note.is_routine(note))
+
+
 class Remarks:
     """Sentences on what was assumed or not honoured, each naming the tasks or resources it concerns."""
 
     def __init__(self) -> None:
-        self._names: dict[str, dict[str, None]] = {}
+        self._names: dict[tuple[str, bool], dict[str, None]] = {}
 
-    def add(self, sentence: str, name: str) -> None:
-        self._names.setdefault(sentence, {})[name] = None
+    def add(self, sentence: str, name: str, *, routine: bool = False) -> None:
+        self._names.setdefault((sentence, routine), {})[name] = None
 
     def notes(self) -> list[str]:
-        return [f"{sentence}: {listing(list(names))}." for sentence, names in self._names.items()]
+        return [
+            Note(f"{sentence}: {listing(list(names))}.", routine)
+            for (sentence, routine), names in self._names.items()
+        ]

@@ -7,6 +7,7 @@ from floatline.control.comparison import Version, against_own_baseline, compared
 from floatline.control.differences import renumbered, require_related, with_ids
 from floatline.model.project import Project
 from floatline.network.working_time import instant
+from floatline.results.base import Note
 from floatline.results.comparison import Comparison
 from floatline.results.schedule import Schedule
 from floatline.runtime.garbage import collector_paused
@@ -88,7 +89,10 @@ def comparison(
     )
     result = compared(before, halfway if halfway.schedule.tasks else None, after)
     name = Path(old.source).name or "The old project"
-    notes = [*plan.notes, *(f"{name}: {note}" for note in before.schedule.notes if note not in plan.notes)]
+    notes = [
+        *plan.notes,
+        *(Note.about(name, note) for note in before.schedule.notes if note not in plan.notes),
+    ]
     notes += [_UNSPLIT] * (not halfway.schedule.tasks)
     if any(version.schedule.status == "feasible" for version in (before, halfway, after)):
         return replace(result, status="feasible", notes=(*notes, _UNPROVED))

@@ -69,6 +69,7 @@ def explained_on(
     ``known`` is a special algorithm's own account. Its tasks are tried first, and without resources or stocks
     its words are kept.
     """
+    search.verdict("The project is impossible. Looking for the reason (Ctrl-C cuts that short).")
     try:
         return _explained(project, RuleSet(network, request.budget), known, search)
     except (InputError, UnsupportedError):  # Waived rules widen the horizon, which may then overflow.

@@ -40,7 +40,7 @@ def schedule(
     ``resources`` names those to level, and ``limits`` sets theirs: ``{"crew": 6}``, ``"crew=80%"`` of its
     unlevelled peak, or ``"80%"`` for all. ``minimize="peak"`` finds the smallest that finish on time.
     With ``crash``, shorter durations may be bought. ``why`` names a task whose start is to be traced. Unless
-    ``explain`` is off, an impossible project gets a minimal conflict and its mends, which may take seconds.
+    ``explain`` is off, an impossible project gets a minimal conflict and its repairs, which may take seconds.
     At ``time_limit`` seconds, or on Ctrl-C, the best schedule so far comes back with a lower bound.
 
     >>> from floatline import Project, Resource, Task
@@ -68,7 +68,6 @@ def schedule(
         if explain and result.status == "infeasible":
             from floatline.solve.explaining import reason_for
 
-            search.verdict("The project is impossible. Looking for the reason (Ctrl-C cuts that short).")
             result = replace(result, reason=reason_for(project, answer, request, search))
     if crash and not crashing:
         result = replace(result, notes=(*result.notes, "No task has crash data, so none is shortened."))

@@ -10,6 +10,7 @@ from floatline.batching import run_batch
 from floatline.batching.jobs import BAD_INPUT, CRASHED
 from floatline.batching.journal import Journal, fingerprint, line_of
 from floatline.batching.listing import prepare_outputs, project_files
+from floatline.cli.help import Command
 from floatline.cli.jobs import PLACEHOLDER, split_files
 from floatline.cli.messages import show_notes
 
@@ -22,7 +23,12 @@ _VERDICTS = {
 }
 
 
-@click.command("batch", context_settings={"ignore_unknown_options": True})
+@click.command(
+    "batch",
+    cls=Command,
+    examples=["schedule plans/ --time-limit 10 -o results.jsonl", "convert plans/ 'tables/{stem}.xlsx'"],
+    context_settings={"ignore_unknown_options": True},
+)
 @click.argument("name", metavar="COMMAND")
 @click.argument("words", metavar="FILES... [ITS OPTIONS]", nargs=-1, type=click.UNPROCESSED)
 @click.option(
@@ -46,10 +52,6 @@ def command(
     cluster: str | None,
 ) -> None:
     """Run a command over many files or folders, with one JSON line a file.
-
-    \b
-    floatline batch schedule plans/ --time-limit 10 -o results.jsonl
-    floatline batch convert plans/ 'tables/{stem}.xlsx'
 
     Exits with 2 if a file was refused or crashed, else with 3 if one had no answer in time, else with 0.
     """

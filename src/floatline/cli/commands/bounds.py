@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from floatline.cli.answering import answers
+from floatline.cli.help import Command
 from floatline.cli.options import deadline_option, levelling_options, search_options
 from floatline.cli.reading import reads_project
 from floatline.formats.files import write_atomically
@@ -19,7 +20,7 @@ _USUAL = ", ".join(name for name, entry in BOUNDS.items() if entry.by_default)
 _OTHERS = ", ".join(name for name, entry in BOUNDS.items() if not entry.by_default)
 
 
-@click.command("bounds")
+@click.command("bounds", cls=Command, examples=["j301_1.sm --only all"])
 @reads_project
 @answers
 @click.option(
@@ -39,7 +40,7 @@ _OTHERS = ", ".join(name for name, entry in BOUNDS.items() if not entry.by_defau
 def command(
     project: Project, only: tuple[str, ...], mps: str | None, model: str | None, **options: Any
 ) -> Bounds:
-    """How early can it not finish? Lower bounds, each with its time."""
+    """Give lower bounds on the makespan, or export a MILP model."""
     if mps is None:
         if model is not None:
             raise click.UsageError("--model chooses what --mps writes: add --mps OUT")

@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from floatline.cli.answering import answers
+from floatline.cli.help import Command
 from floatline.cli.options import (
     deadline_option,
     levelling_options,
@@ -16,7 +17,11 @@ from floatline.results.cashflow import CashFlow
 from floatline.solve.cashflow import cashflow
 
 
-@click.command("cashflow")
+@click.command(
+    "cashflow",
+    cls=Command,
+    examples=["job.xer --markup 8 --pay-after 30 --retention 5", "job.xer --pay-after 30 --minimize peak"],
+)
 @reads_project
 @answers
 @payment_options

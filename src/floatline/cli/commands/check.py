@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from floatline.cli.answering import answers
+from floatline.cli.help import Command
 from floatline.cli.options import deadline_option, levelling_options
 from floatline.cli.reading import baseline_options, reads_project
 from floatline.formats.schedule_file import read_schedule
@@ -11,7 +12,7 @@ from floatline.results.check import Check
 from floatline.solve.check import check
 
 
-@click.command("check")
+@click.command("check", cls=Command, examples=["job.xer --dcma", "job.json answer.json"])
 @reads_project
 @answers
 @click.argument("result", metavar="[RESULT.json]", required=False)

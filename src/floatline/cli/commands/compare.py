@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from floatline.cli.answering import answers
+from floatline.cli.help import Command
 from floatline.cli.options import level_option, search_options, seed_option
 from floatline.cli.reading import reads_versions
 from floatline.model.project import Project
@@ -10,7 +11,7 @@ from floatline.results.comparison import Comparison
 from floatline.solve.compare import compare
 
 
-@click.command("compare")
+@click.command("compare", cls=Command, examples=["march.xer april.xer", "job.xer job.xer --with delay.csv"])
 @reads_versions
 @answers
 @level_option

@@ -4,6 +4,7 @@ from logging.handlers import BufferingHandler
 
 import click
 
+from floatline.cli.help import Command
 from floatline.cli.messages import show_notes
 from floatline.cli.reading import check_output, reads_project
 from floatline.display.text import printable
@@ -11,7 +12,11 @@ from floatline.formats import write
 from floatline.model.project import Project
 
 
-@click.command("convert")
+@click.command(
+    "convert",
+    cls=Command,
+    examples=["job.xer job.xlsx", "job.xer april.xer --with progress.csv --data-date 2027-05-03"],
+)
 @reads_project
 @click.argument("out")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a sentence.")

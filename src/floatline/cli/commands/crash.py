@@ -4,6 +4,7 @@ from typing import Any
 import click
 
 from floatline.cli.answering import answers
+from floatline.cli.help import Command
 from floatline.cli.messages import show_notes
 from floatline.cli.options import NUMBER, deadline_option, levelling_options, search_options
 from floatline.cli.reading import reads_project
@@ -55,7 +56,14 @@ def _save(project: Project, result: CrashCurve | CrashFrontier | CrashPlan, path
         write_result(project, result, path)
 
 
-@click.command("crash")
+@click.command(
+    "crash",
+    cls=Command,
+    examples=[
+        "job.xer --with crash.csv --plot curve.png",
+        "job.xer --with crash.csv --deadline 2027-09-24 -o faster.xer",
+    ],
+)
 @reads_project
 @answers(save=_save)
 @deadline_option

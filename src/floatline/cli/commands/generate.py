@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from floatline.cli.help import Command
 from floatline.cli.messages import show_notes
 from floatline.cli.options import Callback, stacked
 from floatline.formats.files import check_writable, extension_among
@@ -21,12 +22,15 @@ def _option(name: str, default: object, form: str, meaning: str) -> Callback:
     return click.option(f"--{flag}", metavar=form, help=meaning + hint)
 
 
+_HEADINGS = {f.name: "Parameters of the project" for f in fields(Parameters)}
 _parameter_options = stacked(
     *(_option(f.name, f.default, f.metadata["form"], f.metadata["meaning"]) for f in fields(Parameters))
 )
 
 
-@click.command("generate")
+@click.command(
+    "generate", cls=Command, examples=["site.json --preset site --tasks 200 --seed 1"], headings=_HEADINGS
+)
 @click.argument("out", required=False)
 @click.option("-o", "--output", metavar="FILE", help="Another way to give OUT.")
 @click.option("--statistics", metavar="FILE", help="Also save the table of measures, as .csv or .xlsx.")

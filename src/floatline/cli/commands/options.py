@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from floatline.cli.answering import answers, exit_code
+from floatline.cli.help import Command
 from floatline.cli.messages import show_notes
 from floatline.cli.options import (
     budget_option,
@@ -22,7 +23,7 @@ from floatline.results.options import Options, Variant, full_names
 from floatline.solve.options import options
 
 
-@click.command("options")
+@click.command("options", cls=Command, examples=["job.json --deadline 20 --budget 80000"])
 @reads_project
 @answers
 @deadline_option

@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from floatline.cli.answering import answers
+from floatline.cli.help import Command
 from floatline.cli.options import deadline_option, search_options, seed_option, spread_options
 from floatline.cli.reading import reads_project
 from floatline.intervals.fuzzy import DEFAULT_CUTS, MOST_CUTS
@@ -12,7 +13,7 @@ from floatline.results.ranges import Ranges
 from floatline.solve.ranges import ranges
 
 
-@click.command("ranges")
+@click.command("ranges", cls=Command, examples=["job.xer --under 10 --over 30 --simulate 10000"])
 @reads_project
 @answers
 @spread_options

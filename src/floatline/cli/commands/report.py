@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from floatline.cli.answering import exit_code, show_result
+from floatline.cli.help import Command
 from floatline.cli.messages import show_notes
 from floatline.cli.options import (
     budget_option,
@@ -17,7 +18,7 @@ from floatline.cli.reading import baseline_options, check_output, reads_project
 from floatline.model.project import Project
 
 
-@click.command("report")
+@click.command("report", cls=Command, examples=["april.xer --baseline march.xer -o report.html"])
 @reads_project
 @click.option("-o", "--output", required=True, metavar="OUT.html", help="The page to write.")
 @click.option("--json", "as_json", is_flag=True, help="Print the page's answers as one JSON object.")

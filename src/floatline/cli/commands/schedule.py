@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from floatline.cli.answering import answers
+from floatline.cli.help import Command
 from floatline.cli.options import (
     budget_option,
     deadline_option,
@@ -17,7 +18,15 @@ from floatline.solve.schedule import schedule
 from floatline.solve.solver import METHODS
 
 
-@click.command("schedule")
+@click.command(
+    "schedule",
+    cls=Command,
+    examples=[
+        "job.xer",
+        "job.xer --limit 80% -o levelled.xer",
+        "tasks.xlsx --start 2027-03-01 --why Handover",
+    ],
+)
 @reads_project
 @answers
 @click.option("--method", type=click.Choice(list(METHODS)), default="auto", help="How to search.")
@@ -34,10 +43,10 @@ from floatline.solve.solver import METHODS
 )
 @click.option("--why", metavar="TASK", help="Give the chain of causes that sets this task's start.")
 @click.option(
-    "--explain/--no-explain", default=True, help="If it is impossible, find the conflict and its mends."
+    "--explain/--no-explain", default=True, help="If it is impossible, find the conflict and its repairs."
 )
 @search_options
 @seed_option
 def command(project: Project, **options: Any) -> Schedule:
-    """When does it finish, given its links, crews, cash and storage?"""
+    """When does it finish, what is critical, and how does it level?"""
     return schedule(project, **options)

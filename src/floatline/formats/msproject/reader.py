@@ -27,7 +27,7 @@ from floatline.model.numbers import Number
 from floatline.model.project import Link, Project, Task
 from floatline.network.project_calendars import days, minutes
 from floatline.network.working_time import WorkingTime, instant, round_the_clock
-from floatline.results.base import listing
+from floatline.results.base import Note, listing
 
 # Format codes; 32 more marks an estimate.
 _ELAPSED, _PERCENT = (4, 6, 8, 10, 12, 20), (19, 20)
@@ -232,7 +232,7 @@ class _Reader:
         if start is None or finish is None:
             self._remarks.add("Tasks with no duration are taken as milestones", task_id(record))
             return 0
-        self._remarks.add("Tasks with no duration take it from their dates", task_id(record))
+        self._remarks.add("Tasks with no duration take it from their dates", task_id(record), routine=True)
         is_bare_date = len(record["Finish"]) == len("2027-03-01")
         return self._time(record).between(instant(start), instant(finish) + DAY * is_bare_date)
 
@@ -341,7 +341,7 @@ class _Reader:
         unread = ["custom fields other than text"] * self._codes.has_others
         unread += ["notes"] * any(record.get("Notes") for record in self._records)
         if unread:
-            yield f"Not read, and with no effect on dates: {listing(unread)}."
+            yield Note(f"Not read, and with no effect on dates: {listing(unread)}.", routine=True)
 
 
 def _honours_constraints(root: Record) -> bool:

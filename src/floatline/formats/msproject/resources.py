@@ -63,7 +63,9 @@ class ResourceList:
             if resource is None:
                 continue
             if resource["UID"] not in self.used and not _is_work(resource):
-                self._remarks.add("Material and cost resources count only as cost", resource["Name"])
+                self._remarks.add(
+                    "Material and cost resources count only as cost", resource["Name"], routine=True
+                )
             elif (amount := rounded(record.number("Units", 1))) > 0:
                 name = self._resource(resource).id
                 held[name] = held[name] + amount if name in held else amount

@@ -103,4 +103,4 @@ class Limits:
                 yield Constraint("target_finish", at)
 
     def _remark(self, rule: str, row: Row) -> None:
-        self._remarks.add(f"As in P6, {rule}", row["task_code"])
+        self._remarks.add(f"As in P6, {rule}", row["task_code"], routine=True)

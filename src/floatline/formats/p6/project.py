@@ -27,7 +27,7 @@ from floatline.model.errors import Fault, InputError
 from floatline.model.numbers import Number
 from floatline.model.project import Link, Project, Task
 from floatline.network.project_calendars import days, minutes
-from floatline.results.base import listing
+from floatline.results.base import Note, listing
 
 T = TypeVar("T")
 
@@ -109,7 +109,9 @@ class ProjectReader:
         for row in self.activities if len(taken - seen) < len(self.activities) else ():
             if row["task_code"] in seen:
                 row["task_code"] = unique(f"{row['task_code']}#{row['task_id']}", taken)
-                self.remarks.add("Empty and repeated activity codes get P6's own key added", row["task_code"])
+                self.remarks.add(
+                    "Empty and repeated activity codes get P6's own key added", row["task_code"], routine=True
+                )
             seen.add(row["task_code"])
 
     def _main_calendar(self) -> str:
@@ -283,7 +285,7 @@ class ProjectReader:
         if self.options["level_keep_sched_date_flag"] == "N":
             yield "If resources were levelled in P6, its dates hold delays that these do not: try --level."
         if unread := list(dict.fromkeys(what for table, what in _UNREAD.items() if self._tables.has(table))):
-            yield f"Not read, and with no effect on dates: {listing(unread)}."
+            yield Note(f"Not read, and with no effect on dates: {listing(unread)}.", routine=True)
 
 
 @lru_cache(maxsize=4096)

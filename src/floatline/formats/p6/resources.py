@@ -46,9 +46,11 @@ class ResourceTable:
         for row in self._assigned.get(task["task_id"], ()):
             resource = self._rows.get(row["rsrc_id"])
             if resource is None:
-                self._remarks.add("Assignments with no resource count only as cost", task["task_code"])
+                self._remarks.add(
+                    "Assignments with no resource count only as cost", task["task_code"], routine=True
+                )
             elif resource["rsrc_type"] == "RT_Mat":
-                self._remarks.add("Materials count only as cost", resource["rsrc_short_name"])
+                self._remarks.add("Materials count only as cost", resource["rsrc_short_name"], routine=True)
             elif amount := _units(row.number("remain_qty_per_hr") or row.number("target_qty_per_hr")):
                 name = self._resource(resource).id
                 held[name] = held[name] + amount if name in held else amount

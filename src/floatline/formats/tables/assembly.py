@@ -39,6 +39,7 @@ from floatline.model.errors import Fault, InputError
 from floatline.model.limits import MAX_TASKS
 from floatline.model.project import Link, Project, Task
 from floatline.network.working_time import instant
+from floatline.results.base import Note
 from floatline.timing.workweek import with_calendar
 
 # Microsoft Project names its sheets "Resource_Table", "Tabla_Recursos" and so on.
@@ -67,7 +68,9 @@ def assemble(
         _PROJECT_SHEET.search(t.block.sheet) for t in reading.of_kind("resources")
     ):
         fields["level"] = False
-        reading.notes.append("As in Microsoft Project, resources move tasks only with --level.")
+        reading.notes.append(
+            Note("As in Microsoft Project, resources move tasks only with --level.", routine=True)
+        )
     choices = further.choices(reading)
     if ranges:
         tasks = ranges.kept(tasks, links)
@@ -140,7 +143,7 @@ def extend(
             t if t.origin == origins[t.id] else replace(t, origin=origins[t.id]) for t in extended.tasks
         ),
         source=project.source,
-        notes=(*project.notes, *(f"{source.name}: {note}" for note in extended.notes)),
+        notes=(*project.notes, *(Note.about(source.name, note) for note in extended.notes)),
     )
 
 
@@ -153,15 +156,22 @@ def _calendar(
     if start is None and has_progress:
         starts = first_actual_date(table), *clear_dates(table, date_column(table, "start"))
         if start := min(filter(None, starts), key=instant, default=None):
-            reading.notes.append(f"The project starts on {start}, its first date. --start changes that.")
+            reading.notes.append(
+                Note(f"The project starts on {start}, its first date. --start changes that.", routine=True)
+            )
     if start is None and ranges:
         start = ranges.first or date.today()  # With no date that can be read, there are faults to report.
     if start is None and (start := pinned_start(table)):
         reading.notes.append(
-            f"The project starts on {start}, with its first fixed task. --start changes that."
+            Note(
+                f"The project starts on {start}, with its first fixed task. --start changes that.",
+                routine=True,
+            )
         )
     if start is None and has_constraints(table) and (start := first_start(table)):
-        reading.notes.append(f"The project starts on {start}, the first start date. --start changes that.")
+        reading.notes.append(
+            Note(f"The project starts on {start}, the first start date. --start changes that.", routine=True)
+        )
     blank = Project((Task("1", 0),))
     own = with_calendar(blank, start, given.get("week"), given.get("holidays"))
     calendar = with_calendar(own, None, options.week).main_calendar
@@ -170,7 +180,7 @@ def _calendar(
     written, reading.is_dated = _written_unit(table), start is not None
     reading.notation.set_units(written, "day" if start else written, calendar)
     if written != "day" and not start:
-        reading.notes.append(f"Times are in {written}s, as in the header.")
+        reading.notes.append(Note(f"Times are in {written}s, as in the header.", routine=True))
     return {"start": start, "calendars": own.calendars}
 
 

@@ -9,6 +9,7 @@ from floatline.formats.tables.notation import Span
 from floatline.formats.tables.table import Table
 from floatline.model.numbers import Number, exact, show
 from floatline.model.project import CrashStep
+from floatline.results.base import Note
 
 _PRICES = ("crash cost", "extra cost", "cost per day")
 
@@ -31,7 +32,9 @@ def crash_steps(
     if not is_priced and not table.every("side"):
         table.reading.notes.append("No column gives a crash cost or a cost per day, so crashing is free.")
     if table.column("crash cost") and not any(costs):
-        table.reading.notes.append("With no normal cost, the crash cost is what the whole reduction adds.")
+        table.reading.notes.append(
+            Note("With no normal cost, the crash cost is what the whole reduction adds.", routine=True)
+        )
     found: list[list[CrashStep]] = []
     for position, row in enumerate(zip(*(_step_columns(table, number) for number in numbers))):
         duration, cost = durations[position], costs[position]

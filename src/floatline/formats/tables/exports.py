@@ -8,6 +8,7 @@ from itertools import pairwise, zip_longest
 from floatline.formats.tables.blocks import Sheet, trimmed
 from floatline.formats.tables.headers import block_columns, task_columns
 from floatline.formats.tables.vocabulary import by_word, fold
+from floatline.results.base import Note
 
 _DEPTH = 12
 _P6_KEYS = {"task_code", "pred_task_id", "rsrc_id", "rsrc_short_name"}
@@ -86,5 +87,5 @@ def _jira_rows(
             elif row[index][:1].isdigit() and row[index][-1].isdigit():
                 row[index], in_seconds = f"{row[index]} sec", True
     if in_seconds:
-        notes.append("Jira's estimates are seconds of work, and are read as durations.")
+        notes.append(Note("Jira's estimates are seconds of work, and are read as durations.", routine=True))
     return [header, *cells]

@@ -16,7 +16,7 @@ from floatline.formats.tables.vocabulary import BOUNDARIES, CONSTRAINTS, KINDS, 
 from floatline.model.dated import Constraint, ConstraintType
 from floatline.model.numbers import Number
 from floatline.model.project import Task
-from floatline.results.base import listing
+from floatline.results.base import Note, listing
 
 # A value for each row under the name of each field; ``None`` where a row says nothing.
 Fields: TypeAlias = dict[str, list[Any]]
@@ -167,7 +167,9 @@ def _fill_midpoints(table: Table, found: list[Estimate | None], durations: list[
         if durations[position] is None:
             table.fault(position, "the duration is missing")
     if any(durations[position] is not None for position in missing):
-        table.reading.notes.append("A task with a range but no duration lasts to the middle of its range.")
+        table.reading.notes.append(
+            Note("A task with a range but no duration lasts to the middle of its range.", routine=True)
+        )
 
 
 def _fill_blanks(

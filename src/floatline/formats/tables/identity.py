@@ -11,6 +11,7 @@ from floatline.formats.tables.links import LINK_ROLES
 from floatline.formats.tables.notation import brief
 from floatline.formats.tables.table import Table
 from floatline.formats.tables.vocabulary import NO_TASK, NOTHING, fold
+from floatline.results.base import Note
 
 # Enough cells to tell what a column of links refers to.
 _SAMPLE = 2000
@@ -47,7 +48,9 @@ def row_ids(table: Table) -> list[str]:
                 "There is no ID column, so tasks take the numbers of the sheet's rows."
             )
             return own_rows
-        table.reading.notes.append(f"There is no ID column, so tasks are numbered by row, from {first}.")
+        table.reading.notes.append(
+            Note(f"There is no ID column, so tasks are numbered by row, from {first}.", routine=True)
+        )
     return counted
 
 

@@ -8,6 +8,7 @@ from floatline.formats.tables.link_text import LinkText
 from floatline.formats.tables.table import Table
 from floatline.formats.tables.vocabulary import NOTHING
 from floatline.model.numbers import Number
+from floatline.results.base import Note
 
 
 def parents(
@@ -42,7 +43,9 @@ def own_costs(
             own[position] = cost - included
         below[above[position]] = below.get(above[position], 0) + (cost if is_total else cost + included)
     if own != costs:
-        table.reading.notes.append("A summary's cost is taken to include that of the tasks under it.")
+        table.reading.notes.append(
+            Note("A summary's cost is taken to include that of the tasks under it.", routine=True)
+        )
     return own
 
 
