@@ -11,7 +11,6 @@ from floatline.formats.files import write_atomically
 from floatline.model.errors import InputError
 from floatline.results.base import listing
 
-
 _TABLES = ("risks.csv", "crash.csv", "progress.csv")
 
 
