@@ -326,3 +326,19 @@ def test_a_boards_subitems_are_passed_over(workbook):
         ["Build", None, 4, "Design"],
     ]
     assert floatline.schedule(floatline.read(workbook(board=rows))).finish == 12
+
+
+def test_a_sum_dragged_across_the_predecessors_is_no_task(table):
+    project = table("ID,Name,Duration,Predecessors\n1,Dig,5,\n2,Pour,2,1\n3,Inspect,2,\nTotal,,9,1\n")
+    assert [task.id for task in project.tasks] == ["1", "2", "3"]
+
+
+def test_a_groups_header_may_be_spelled_another_way(table):
+    project = table(
+        "NAME,DURATION,Dependent On,Notes\nDig,5,\nLater on\nName,Duration,Dependent on\nPour,2,Dig\n"
+    )
+    assert floatline.schedule(project).finish == 7
+
+
+def test_the_last_of_rows_with_no_names_is_a_task(table):
+    assert len(table("Name,Start,End\n,2027-03-01,2027-03-05\n,2027-03-08,2027-03-09\n").tasks) == 2

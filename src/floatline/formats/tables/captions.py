@@ -28,7 +28,7 @@ def without_captions(table: Table) -> Table:
             continue
         # Most rows are told from captions by their label alone.
         if not (label.isalnum() and label[-1].isdigit()) or position >= captions.last:
-            if trimmed(row) == captions.header:
+            if captions.repeats_header(position):
                 captions.group_start = position + 1
                 continue
             if captions.is_caption(position):
@@ -60,12 +60,22 @@ class _Captions:
         self.last = next((position for position in rows if len(filled(table.rows[position])) > 1), len(table))
 
     def is_caption(self, position: int) -> bool:
-        if not self._label or any(cells[position] not in NOTHING for cells in self._links):
+        if not self._label:
             return False
+        if any(cells[position] not in NOTHING for cells in self._links):
+            return self._sums_links_too(position)
         cells = filled(self._table.rows[position])
         if len(cells) == 1 and self._is_heading(position, cells[0]):
             return True
         return self._is_total(position, cells) and not self._is_linked_to(self.labels[position])
+
+    def repeats_header(self, position: int) -> bool:
+        """Whether a row has the header's titles in the columns that are read, however they are spelled."""
+        row, columns = self._table.rows[position], self._table.columns
+        return trimmed(row) == self.header or (
+            len(columns) > 1
+            and all(c.index < len(row) and fold(row[c.index][:100]) == fold(c.title[:100]) for c in columns)
+        )
 
     def heads_subitems(self, position: int) -> bool:
         label = self.labels[position]
@@ -81,9 +91,15 @@ class _Captions:
             and not self._is_linked_to(self.labels[position])
         )
 
+    def _sums_links_too(self, position: int) -> bool:
+        # A sum that is dragged across the sheet also adds up the numbers of the predecessors.
+        label = self.labels[position]
+        is_last = position == self.last and bool(self._table.column("id")) and not self._names[position]
+        return is_last and is_total(label) and self._is_sum(position) and not self._is_linked_to(label)
+
     def _is_heading(self, position: int, text: str) -> bool:
         rows, label = self._table.rows, self.labels[position]
-        if position + 1 < len(rows) and trimmed(rows[position + 1]) == self.header:
+        if position + 1 < len(rows) and self.repeats_header(position + 1):
             return True
         is_prose = (not label or " " in label or label.startswith("#")) and fold(text) not in BOUNDARIES
         return is_prose and (self._has_ids or (position > self.last and self._ends_group(self.last)))
@@ -98,7 +114,7 @@ class _Captions:
         if not label and not name:
             # A board's sum under each group has no label at all.
             ends = self._ends_group(position)
-            if ends and not any(self._durations) and len(cells) > 1:
+            if ends and not any(self._durations) and len(cells) > 1 and any(self.labels):
                 return True
             return (ends or position > self.group_start + 1) and self._is_sum(position)
         is_named = (is_total(name) and name[0] != "'") or (
