@@ -7,11 +7,12 @@ from hypothesis import strategies as st
 
 from benchmarks.options import SHAPES, make_project, plain_frontier
 from floatline import Link, schedule
+from floatline.runtime.kernel import KernelSpeed
 from floatline.runtime.search import Search
 from floatline.solve.options import options
 from floatline.solve.picking import schedule_options
 from floatline.solve.request import Request
-from floatline.variants import branch_and_bound, linked, pareto_front, reduction, space, tables
+from floatline.variants import branch_and_bound, linked, pareto_front, reduction, tables
 from floatline.variants.linked import LinkedExplorer
 from tests.support.variants import as_row, every_variant, frontier_of, random_project
 
@@ -118,7 +119,7 @@ def test_a_sweep_on_a_second_core_ends_the_branching(monkeypatch):
     use("restarts", monkeypatch)
     monkeypatch.setattr(branch_and_bound, "advance", lambda *arguments: None)
     monkeypatch.setattr(branch_and_bound.BranchAndBound, "is_hard_to_satisfy", lambda *arguments: False)
-    monkeypatch.setattr(space, "at_speed", lambda function, work: function)
+    monkeypatch.setenv("FLOATLINE_KERNELS", "python")
     plans, proved = LinkedExplorer(project, None).frontier(Search(60, workers=2))
     assert (points(plans), proved) == (expected, True)
 
@@ -156,8 +157,7 @@ def test_a_sieve_that_runs_out_of_time_keeps_the_rows_it_has_not_seen(monkeypatc
     rows = np.array([[3, 1], [3, 2], [1, 3], [4, 4], [2, 2]])
     for seconds, kept in ((60, [0, 2, 4]), (0, [0, 2, 3, 4])):
         assert (
-            np.flatnonzero(reduction.undominated(rows, rows, space.KernelSpeed(), Search(seconds))).tolist()
-            == kept
+            np.flatnonzero(reduction.undominated(rows, rows, KernelSpeed(), Search(seconds))).tolist() == kept
         )
 
 

@@ -109,6 +109,8 @@ class Network:
     first_of: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
     # If any plan exists, a best one finishes by this tick. None if that is past the end of the axis.
     enough: int | None = None
+    # By calendar and work, as they are worked out. Every network made from this one shares them.
+    least_spans: dict[tuple[int, int], int] = field(default_factory=dict)
 
     def having(self, **changes: Any) -> Self:
         return replace(self, **changes)

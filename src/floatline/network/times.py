@@ -11,9 +11,12 @@ from floatline.network.network import NO_LAG, Network, Plan
 from floatline.network.paths import longest_paths
 from floatline.network.placement import Lags, Pace, demanded, earliest_times, even_pace, placed
 from floatline.network.scale import NO_LIMIT
-from floatline.runtime.kernel import Flags, Ints, at_speed, inline_kernel, lean_kernel
+from floatline.runtime.kernel import Flags, Ints, KernelSpeed, inline_kernel, lean_kernel
 
 STEPS_A_LOOKUP = 40  # What a calendar lookup costs uncompiled, in the steps that ``at_speed`` counts.
+
+
+_speed = KernelSpeed()  # Searches repeat the passes, so their steps add up.
 
 
 class Timing(NamedTuple):
@@ -103,7 +106,7 @@ def settled_times(timing: Timing, limit: int) -> Times | None:
     order, label = label_components(size, arcs.tail, arcs.head)
     times = Times(*np.full((3, size), -NO_LIMIT))
     work = STEPS_A_LOOKUP * (2 * size + len(arcs.tail))
-    return times if at_speed(_forward, work)(timing, order, label, times, limit) else None
+    return times if _speed(_forward, work)(timing, order, label, times, limit) else None
 
 
 def mirrored_timing(network: Network, due: Ints) -> Timing:
@@ -160,7 +163,7 @@ def constant_release(network: Network) -> Ints:
 
 def least_durations(network: Network, duration: Ints) -> Ints:
     """The fewest ticks from each task's start to its finish."""
-    pace, least = network.pace, _spans(network.calendars, network.pace.calendar, duration)
+    pace, least = network.pace, _spans(network, network.pace.calendar, duration)
     for task in np.flatnonzero(np.diff(pace.first_part) * duration).tolist():
         longest = pace.part_work[pace.first_part[task] : pace.first_part[task + 1]].max()
         least[task] = longest * duration[task] // pace.normal[task]
@@ -169,28 +172,34 @@ def least_durations(network: Network, duration: Ints) -> Ints:
 
 def least_arcs(network: Network, arcs: Lags, shortest: Ints | None = None) -> Arcs:
     """Arcs between starts, each at the least length that it ever has. Those with none are left out."""
-    pace, table = network.pace, network.calendars
+    pace = network.pace
     is_plain = (np.diff(pace.first_part) == 0) & (pace.until == -NO_LIMIT)
     arcs = some_arcs(
         arcs, (arcs.lag > NO_LAG) & (arcs.cap == NO_LIMIT) & (~arcs.to_finish | is_plain[arcs.head])
     )
     tails = least_durations(network, network.duration if shortest is None else shortest)[arcs.tail]
     ends = arcs.to_finish & (network.duration[arcs.head] > 0)
-    heads = _spans(table, pace.calendar[arcs.head] * ends, -network.duration[arcs.head] * ends)
+    heads = _spans(network, pace.calendar[arcs.head] * ends, -network.duration[arcs.head] * ends)
     return Arcs(
-        arcs.tail, arcs.head, tails * arcs.from_finish + _spans(table, arcs.calendar, arcs.lag, True) + heads
+        arcs.tail,
+        arcs.head,
+        tails * arcs.from_finish + _spans(network, arcs.calendar, arcs.lag, True) + heads,
     )
 
 
-def _spans(table: CalendarTable, calendar: Ints, work: Ints, counts_zero: bool = False) -> Ints:
+def _spans(network: Network, calendar: Ints, work: Ints, counts_zero: bool = False) -> Ints:
     """The least time that each amount of work adds. Negative work counts back."""
     spans = work.copy()
     varying = np.flatnonzero((calendar != ALWAYS) & ((work != 0) | counts_zero))
     if not len(varying):
         return spans
     pairs, at = np.unique(np.column_stack([calendar, work])[varying], axis=0, return_inverse=True)
-    least = [least_span(table, c, n) if n > 0 else -greatest_span(table, c, -n) for c, n in pairs.tolist()]
-    spans[varying] = np.array(least, np.int64)[at.ravel()]
+    table, known, keys = network.calendars, network.least_spans, list(map(tuple, pairs.tolist()))
+    for own, length in set(keys) - known.keys():
+        known[own, length] = (
+            least_span(table, own, length) if length > 0 else -greatest_span(table, own, -length)
+        )
+    spans[varying] = np.array([known[key] for key in keys], np.int64)[at.ravel()]
     return spans
 
 

@@ -8,6 +8,7 @@ compiled on the spot, and time limits do not count it.
 """
 
 import os
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -28,6 +29,8 @@ Reals: TypeAlias = NDArray[np.float64]
 COMPILE_ABOVE = 200_000
 # and in the time it takes to compile a small kernel.
 _WAIT_ABOVE = 5_000_000
+# Once Numba is loaded, fetching one more compiled kernel is about this much cheaper.
+_WARM = 20
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _loaded: set[Any] = set()
@@ -86,6 +89,29 @@ def if_ready(function: _Function, work: float, *arguments: Any) -> _Function:
     if not _is_worth_compiling(function, work):
         return function
     return cast(_Function, _best_form(function, arguments, work, wait=False))
+
+
+class KernelSpeed:
+    """Runs kernels as Python until the steps spent would have paid for loading their compiled form."""
+
+    def __init__(self) -> None:
+        self._steps = 0
+
+    @property
+    def quick(self) -> bool:
+        """Whether the steps so far have earned the compiled form."""
+        return self._steps > COMPILE_ABOVE
+
+    def __call__(self, function: _Function, steps: int) -> _Function:
+        return at_speed(function, max(steps, min(self._spend(steps), 2 * COMPILE_ABOVE)))
+
+    def if_ready(self, function: _Function, steps: int, *arguments: Any) -> _Function:
+        """The same, but it never waits for the compiler."""
+        return if_ready(function, self._spend(steps), *arguments)
+
+    def _spend(self, steps: int) -> int:
+        self._steps += steps * (_WARM if "numba" in sys.modules else 1)
+        return self._steps
 
 
 @contextmanager

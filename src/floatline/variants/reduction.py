@@ -11,9 +11,9 @@ from math import prod
 
 import numpy as np
 
-from floatline.runtime.kernel import Flags, Ints, lean_kernel
+from floatline.runtime.kernel import Flags, Ints, KernelSpeed, lean_kernel
 from floatline.runtime.search import Search
-from floatline.variants.space import KernelSpeed, Space
+from floatline.variants.space import Space
 from floatline.variants.tables import ABSENT, END, LATE, ORIGIN, Arc, Events, Joined, Table
 
 # An arc's tail and head, and its least and greatest length.

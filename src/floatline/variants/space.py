@@ -1,8 +1,7 @@
 """A project with options as arrays, and the finish and cost of whole or partial picks."""
 
-import sys
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,36 +13,8 @@ from floatline.network.scale import NO_LIMIT
 from floatline.network.times import least_arcs, least_durations, sure_arcs
 from floatline.results.options import Variant, full_names
 from floatline.results.schedule import Schedule, ScheduledTask
-from floatline.runtime.kernel import COMPILE_ABOVE, Flags, Ints, at_speed, if_ready, kernel
+from floatline.runtime.kernel import Flags, Ints, KernelSpeed, kernel
 from floatline.variants.choices import Picks, condition_graph, menu_of, needless_conditions, split
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-# Once Numba is loaded, fetching one more compiled kernel is about this much cheaper.
-_WARM = 20
-
-
-class KernelSpeed:
-    """Runs kernels as Python until the steps spent would have paid for loading their compiled form."""
-
-    def __init__(self) -> None:
-        self._steps = 0
-
-    @property
-    def quick(self) -> bool:
-        """Whether the steps so far have earned the compiled form."""
-        return self._steps > COMPILE_ABOVE
-
-    def __call__(self, function: _Function, steps: int) -> _Function:
-        return at_speed(function, max(steps, min(self._spend(steps), 2 * COMPILE_ABOVE)))
-
-    def if_ready(self, function: _Function, steps: int, *arguments: Any) -> _Function:
-        """The same, but it never waits for the compiler."""
-        return if_ready(function, self._spend(steps), *arguments)
-
-    def _spend(self, steps: int) -> int:
-        self._steps += steps * (_WARM if "numba" in sys.modules else 1)
-        return self._steps
 
 
 class Work(NamedTuple):
