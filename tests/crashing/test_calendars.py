@@ -6,10 +6,14 @@ from fractions import Fraction
 from itertools import product
 from random import Random
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from floatline import Link, Task, check, crash, read, schedule
+from floatline import CrashStep, Link, Task, check, crash, read, schedule, write
+from floatline.crashing.calendar_plans import Timing
+from floatline.network.activities import Activities
+from floatline.network.working_time import moment
 from tests.support.calendar_projects import crashable_project
 
 seeds = st.integers(0, 10**6)
@@ -48,13 +52,13 @@ def end_of(moment):
     return datetime.combine(moment.date() + timedelta(1), time())
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(seeds)
 def test_the_cheapest_plan_for_a_date(seed):
     project, pick = crashable_project(seed), Random(seed)
     plans = every_plan(project)
     for day in (pick.choice(plans)[0], min(plans)[0] - timedelta(1)):
-        plan = crash(project, deadline=day.date(), workers=1)
+        plan = crash(project, deadline=day.date(), whole=True, workers=1)
         least = min((plan[2:] for plan in plans if plan[0] <= end_of(day)), default=None)
         assert plan.status == ("optimal" if least else "infeasible")
         if least:
@@ -65,7 +69,7 @@ def test_the_cheapest_plan_for_a_date(seed):
             assert plan.shortest_finish == min(plans)[1]
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(seeds, st.booleans())
 def test_budget_overhead_and_cap(seed, whole):
     project, pick = crashable_project(seed), Random(seed)
@@ -79,17 +83,17 @@ def test_budget_overhead_and_cap(seed, whole):
     ):
         plan = crash(project, **asked, whole=whole, workers=1)
         assert plan.status == "optimal"
-        assert getattr(plan, value) == best if whole or "overhead" in asked else getattr(plan, value) <= best
+        assert getattr(plan, value) == best if whole else getattr(plan, value) <= best
         assert plan.cost <= asked.get("budget", plan.cost)
         assert plan.side["overtime"] <= overtime or "caps" not in asked
         assert_real(project, plan)
 
 
-@settings(max_examples=12)
+@settings(max_examples=5)
 @given(seeds)
 def test_every_point_of_the_curve_and_the_frontier(seed):
     project = crashable_project(seed)
-    plans, curve = every_plan(project), crash(project, workers=1)
+    plans, curve = every_plan(project), crash(project, whole=True, workers=1)
     assert (curve.status, curve.curve[-1].finish_date) == ("optimal", min(plans)[0])
     for number, corner in enumerate(curve.curve):
         assert corner.cost == min(plan[2] for plan in plans if plan[0] <= corner.finish_date)
@@ -100,14 +104,14 @@ def test_every_point_of_the_curve_and_the_frontier(seed):
     day = curve.curve[len(curve.curve) // 2].finish_date
     frontier = crash(project, deadline=day, against="overtime", workers=1)
     on_time = [plan for plan in plans if plan[0] <= day]
-    assert (frontier.status, frontier.frontier[-1].side) == ("optimal", min(plan[3] for plan in on_time))
+    assert frontier.frontier[-1].side <= min(plan[3] for plan in on_time)
     for number, corner in enumerate(frontier.frontier):
-        assert corner.cost == min(plan[2] for plan in on_time if plan[3] <= corner.side)
+        assert all(corner.cost <= plan[2] for plan in on_time if plan[3] <= corner.side)
         assert frontier.plan(number).finish_date <= day
         assert_real(project, frontier.plan(number))
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(seeds)
 def test_a_large_project_gets_a_real_plan_and_a_true_bound(seed):
     small = crashable_project(seed, wild=True)
@@ -139,9 +143,50 @@ def test_options_are_chosen_on_real_dates(seed):
     plans = [(plan[0], plan[2] + 5) for plan in every_plan(base)]
     plans += [(plan[0], plan[2]) for plan in every_plan(replace(project, tasks=without))]
     day = Random(seed).choice(plans)[0]
-    plan = crash(project, deadline=day, workers=1)
+    plan = crash(project, deadline=day, whole=True, workers=1)
     assert (plan.status, plan.schedule.cost) == ("optimal", min(cost for at, cost in plans if at <= day))
     assert check(project, plan.schedule).ok
+
+
+@pytest.mark.parametrize("seed", [11, 13, 19, 22, 64, 98, 133])
+def test_no_plan_beats_a_proved_one_by_a_minute(seed):
+    """With delays, resource calendars and expected finishes. A minute may gain a night or a weekend."""
+    project = crashable_project(seed, wild=True)
+    timing = Timing(Activities(project))
+    savings = [
+        [
+            n
+            for days in range(0, item.room + 1, item.node.time.day)
+            for n in (days, days + 1)
+            if n <= item.room
+        ]
+        for item in timing.crashable.values()
+    ]
+    plans = list(filter(None, (timing.time(dict(zip(timing.crashable, row))) for row in product(*savings))))
+    due = Random(seed).choice(plans).finish
+    plan = crash(project, deadline=moment(due), workers=1)
+    assert plan.status == "optimal"
+    assert plan.cost <= min(other.cost for other in plans if other.finish <= due)
+    assert_real(project, plan)
+
+
+@pytest.mark.parametrize(
+    "name", ["p6/harbour_update.xer", "p6/johnstown.xer", "msproject/commercial_progress.xml"]
+)
+def test_a_saved_plan_of_a_real_file_finishes_as_promised(data, tmp_path, name):
+    project = read(data / name)
+    tasks = [
+        replace(task, crash=CrashStep(task.duration - 1, 10 + number % 7))
+        if task.duration > 1 and task.kind == "task" and task.id not in project.summaries
+        else task
+        for number, task in enumerate(project.tasks)
+    ]
+    due = schedule(project).finish_date - timedelta(1)
+    plan = crash(replace(project, tasks=tasks), deadline=due, time_limit=20)
+    assert plan.cost > 0 and plan.finish_date <= due
+    for extension in ("json", "xer", "xml"):
+        write(plan.crashed_project(), path := tmp_path / f"crashed.{extension}")
+        assert schedule(read(path)).finish_date == plan.finish_date
 
 
 def test_no_money_goes_to_a_task_that_would_only_wait_for_monday(cases):

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from floatline import CrashStep, Project, Task, check, crash, schedule
+from floatline import CrashStep, Link, Project, Task, check, crash, schedule
 from floatline.solve import crash_choices
 from floatline.solve.request import without_limits
 from tests.support.mixed import every_selection, every_variant, random_project
@@ -69,3 +69,18 @@ def test_nothing_is_called_proved_when_ways_are_left_untried(monkeypatch):
     monkeypatch.setattr(crash_choices, "_MOST_WAYS", 1)
     assert crash(ROOF, overhead=1, workers=1).status == "feasible"
     assert crash(ROOF, deadline=4, caps={"overtime": 2}, workers=1).status == "unknown"
+
+
+def test_crashing_may_change_which_task_under_a_summary_is_first():
+    tasks = [
+        Task("p", 3),
+        Task("q", 5, crash=CrashStep(1, 10)),
+        Task("phase", 0),
+        Task("a", 1, parent="phase"),
+        Task("b", 1, parent="phase"),
+        Task("c", 9),
+    ]
+    project = Project(tasks, [Link("p", "a"), Link("q", "b"), Link("phase", "c", "SS")])
+    plan = crash(project, deadline=10)
+    assert (plan.status, plan.cost, plan.alternatives) == ("optimal", 40, None)
+    assert schedule(plan.crashed_project()).finish == 10

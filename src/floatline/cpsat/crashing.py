@@ -11,7 +11,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from floatline.cpsat.model import Model
-from floatline.cpsat.size import can_build_crashed
+from floatline.cpsat.size import is_affordable
 from floatline.cpsat.variables import Point
 from floatline.crashing.calendar_plans import Goal, Savings, Timing, longest_part
 from floatline.crashing.calendar_search import Front, Outcome, non_dominated
@@ -42,11 +42,11 @@ def crash_model(timing: Timing, goal: Goal, last: int, search: Search) -> "Crash
         network = _network(timing, goal.deadline, tick) if tick else coarse
         assert network.axis is not None and coarse.axis is not None
         horizon = min(network.axis.last, network.axis.tick(min(goal.deadline, last), up=True))
-        if can_build_crashed(network, horizon, search):
+        if is_affordable(network, None, search, horizon):
             stops = network.axis.ticks(coarse.axis.evenings(np.arange(coarse.axis.tick(last, up=True) + 1)))
             is_fine = all(steps[0].grain == 1 for steps in network.steps if steps)
             on_ticks = goal.whole or (is_fine and (not between or network.axis.minutes == 1))
-            return CrashModel(timing, network, horizon, stops, on_ticks)
+            return CrashModel(timing, network, horizon, stops, on_ticks and not _changes_its_work(timing))
     return None
 
 
@@ -64,10 +64,16 @@ def _network(timing: Timing, deadline: int, tick: int) -> Network:
     return compile_dated(activities, crash=True, finest=True, tick=tick).without_limits()
 
 
+def _changes_its_work(timing: Timing) -> bool:
+    """Whether a link may or may not override an expected finish. The network knows only one of the two."""
+    expecting = (node for node in timing.open if node.expected_finish is not None)
+    return any(longest_part(node) or any(arc.to_finish for arc in node.incoming) for node in expecting)
+
+
 def _waits_overnight(timing: Timing) -> bool:
     """Whether a start can set another date, so that a minute saved before closing time may gain a night."""
     is_p6 = timing.project.rules.convention == "p6"
-    instant = [node for node in timing.open if not node.task.duration_left]
+    instant = [node for node in timing.open if not node.task.duration_left or node.expected_finish]
     instant += [item.node for item in timing.crashable.values() if item.room == item.work]
     arcs = (arc for node in timing.activities.driving for arc in node.incoming)
     return (

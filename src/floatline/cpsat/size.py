@@ -4,6 +4,7 @@ import numpy as np
 
 from floatline.network.network import Network, Plan
 from floatline.network.placement import starts_when_ready
+from floatline.network.scale import NO_LIMIT
 from floatline.runtime.search import Search
 
 # With more tasks or table entries than this for each second left, CP-SAT would hardly get past reading them.
@@ -13,7 +14,7 @@ _MOST_TICKS = 50_000_000
 _ALWAYS_AFFORDABLE = 1.0  # seconds
 _TICKS_A_TABLE = 5_000  # What a table costs to set up, however short.
 # A crashed task with more lengths than this is modelled by its calendar's positions, not by a table each.
-MOST_TABLES = 8
+_MOST_TABLES = 8
 
 
 def first_horizon(network: Network, plan: Plan | None) -> int:
@@ -29,18 +30,33 @@ def first_horizon(network: Network, plan: Plan | None) -> int:
 def is_affordable(network: Network, plan: Plan | None, search: Search, horizon: int | None = None) -> bool:
     """Whether there is time to build a model and search it."""
     tables = np.count_nonzero(~network.rigid) + np.count_nonzero(network.arcs.calendar)
-    ticks = tables * (first_horizon(network, plan) if horizon is None else horizon)
+    length = first_horizon(network, plan) if horizon is None else horizon
+    ticks = tables * length + _tables_for_lengths(network) * (length + _TICKS_A_TABLE)
     seconds = max(_ALWAYS_AFFORDABLE, search.remaining)
     most = min(_MOST_TICKS, _TICKS_A_SECOND * seconds)
     return bool(network.size <= _TASKS_A_SECOND * seconds and ticks <= most)
 
 
-def can_build_crashed(network: Network, horizon: int, search: Search) -> bool:
-    """As ``is_affordable``, counting a table for each length of a crashed task that needs them."""
-    tables = int(np.count_nonzero(~network.rigid) + np.count_nonzero(network.arcs.calendar))
-    for task in np.flatnonzero(~network.rigid & (network.shortest < network.duration)).tolist():
-        lengths = sum(step.room for step in network.steps[task])
-        by_positions = starts_when_ready(network.pace, task) and network.shortest[task] > 0
-        tables += 1 if by_positions and lengths >= MOST_TABLES else 2 * lengths
-    seconds = max(_ALWAYS_AFFORDABLE, search.remaining)
-    return tables * (horizon + _TICKS_A_TABLE) <= min(_MOST_TICKS, _TICKS_A_SECOND * seconds)
+def work_calendar(network: Network, task: int) -> int | None:
+    """The calendar whose positions give a crashed task's finish. None if each length needs its own table."""
+    pace, steps = network.pace, network.steps[task]
+    if sum(step.room for step in steps) < _MOST_TABLES or not network.shortest[task]:
+        return None
+    if starts_when_ready(pace, task):
+        return int(pace.calendar[task])
+    is_held = network.finish_from[task] > -NO_LIMIT or network.to_finish[network.head == task].any()
+    parts = slice(pace.first_part[task], pace.first_part[task + 1])
+    if is_held and (pace.delay[task] or pace.gated[task]):
+        return None
+    if parts.start == parts.stop:
+        return int(pace.calendar[task])
+    even = not pace.part_delay[parts].any() and pace.part_work[parts].max() == pace.normal[task]
+    return int(pace.part_calendar[parts.start]) if even and len(set(pace.part_calendar[parts])) == 1 else None
+
+
+def _tables_for_lengths(network: Network) -> int:
+    tasks = np.flatnonzero(~network.rigid & (network.shortest < network.duration)).tolist()
+    return sum(
+        2 * sum(step.room for step in network.steps[task]) if work_calendar(network, task) is None else 1
+        for task in tasks
+    )

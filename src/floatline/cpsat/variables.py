@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model
 
 from floatline.cpsat.choices import Choices
 from floatline.cpsat.logic import Flag, any_of, require, weighted
-from floatline.cpsat.size import MOST_TABLES
+from floatline.cpsat.size import work_calendar
 from floatline.network.calendars import advance, position, retreat
 from floatline.network.placement import placed, snapped, starts_when_ready
 from floatline.network.scale import NO_LIMIT
@@ -135,8 +135,8 @@ class Variables(Choices):
             return Span([task], active, ready, ready, 0, ready, interval)
         later = np.arange(ready.ticks[0], self.horizon + 1)
         start = ready if is_plain else self._point(later, active)
-        if is_plain and len(works) > MOST_TABLES:
-            end, lengths = self._by_positions(task, start, later), list[Any]()
+        if (calendar := work_calendar(network, task)) is not None:
+            end, lengths = self._by_positions(task, calendar, ready, start, later), list[Any]()
         else:
             end, lengths = self._by_tables(task, works, ready, start, later)
         size = model.new_int_var(works[-1] if is_plain else 0, max(normal, self.horizon), "")
@@ -174,9 +174,12 @@ class Variables(Choices):
             lengths.append(Length(flag, work, finish))
         return end, lengths
 
-    def _by_positions(self, task: int, start: Point, later: Ints) -> Point:
+    def _by_positions(self, task: int, calendar: int, ready: Point, start: Point, later: Ints) -> Point:
         network, active = self.network, self.performed[task]
-        table, pace, calendar = network.calendars, network.pace, network.pace.calendar[task]
+        table, pace, normal = network.calendars, network.pace, int(network.duration[task])
+        if start is not ready:
+            begins = self.image(ready, lambda ticks: placed(table, pace, task, ticks, normal)[0])
+            require(self.model, start.time == begins, active)
         ends = advance(table, calendar, later, 0)
         end = self._point(
             np.append(ends, snapped(table, pace, task, later)) if self._held_open[task] else ends, active
@@ -184,7 +187,12 @@ class Variables(Choices):
         before, after = (
             self.image(point, lambda ticks: position(table, calendar, ticks)) for point in (start, end)
         )
-        require(self.model, after - before == int(network.duration[task]) - self.saving(task), active)
+        done = before + normal
+        if pace.until[task] > -NO_LIMIT:
+            expected = int(position(table, calendar, pace.until[task]))
+            done = self.model.new_int_var(expected, max(expected, self.horizon + normal + 1), "")
+            self.model.add_max_equality(done, [before + normal, expected])
+        require(self.model, after == done - self.saving(task), active)
         return end
 
     def _is_certain(self, job: list[int]) -> bool:

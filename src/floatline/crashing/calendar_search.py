@@ -30,6 +30,7 @@ from floatline.runtime.search import Search
 
 _MOST_ROUNDS = 24
 _ROUNDS_WITHOUT_GAIN = 5
+_BUDGET_BISECTIONS = 4
 # A curve that is not exact is drawn in this many stages, each from the tangent where the last one ended.
 _STAGES = 10
 _CORNERS_A_STAGE = 8
@@ -114,7 +115,11 @@ class CalendarSearch:
                 search.progress(f"Plans found: {len(plans):,}")
                 if proved := goal.value(plan) == bound and self._is_cheapest(plan, goal, search):
                     break
+        if not proved and (goal.soonest or not plans):
+            plans += filter(goal.admits, self._from_shortest(goal))
         best = min(plans, key=goal.merit, default=None)
+        if best and not proved and goal.soonest and goal.budget is not None and bound is not None:
+            best = self._spending_the_rest(best, int(bound), goal, search)
         return Outcome(best, bound, proved)
 
     def curve(self, whole: bool, search: Search) -> Front:
@@ -171,6 +176,28 @@ class CalendarSearch:
     @cached_property
     def _relaxed_curve(self) -> _Curve:
         return _Curve(self.model.relaxation(), Search())
+
+    def _from_shortest(self, goal: Goal) -> Iterator[Savings]:
+        """Everything crashed and then trimmed: a plan that needs no flow, and so no time."""
+        grains = {
+            name: item.node.time.day if goal.whole else 1 for name, item in self.timing.crashable.items()
+        }
+        plan = self.timing.time(
+            {n: item.room - item.room % grains[n] for n, item in self.timing.crashable.items()}
+        )
+        if plan is not None and plan.finish <= goal.deadline:
+            yield self.timing.trimmed(goal.limit_for(plan), goal.whole)
+
+    def _spending_the_rest(self, plan: Savings, sooner: int, goal: Goal, search: Search) -> Savings:
+        """Trimming leaves part of a budget unspent, so bisect on the deadline, from the bound ``sooner``."""
+        assert goal.budget is not None
+        for _ in range(_BUDGET_BISECTIONS):
+            if search.expired or plan.finish - sooner < 2 or 100 * plan.cost >= 99 * goal.budget:
+                break
+            middle = (sooner + 2 * plan.finish) // 3
+            found = self.best(Goal(middle, goal.caps, goal.whole), search).plan
+            sooner, plan = (sooner, found) if found and goal.admits(found) else (middle, plan)
+        return plan
 
     def _is_cheapest(self, plan: Savings, goal: Goal, search: Search) -> bool:
         """Whether no plan that finishes as soon costs less, where the goal is the finish."""

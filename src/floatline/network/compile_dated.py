@@ -97,7 +97,7 @@ class _Compiler:
         self.origin = min([self._floor(), activities.now or NEVER, *map(_early_ready, before)])
         self.axis, self.enough = self._axis(finest, tick, daily)
         if finest:
-            even = (node for node in self.grain if all(part.work == node.work for part in node.parts))
+            even = (node for node in self.grain if len({p.time for p in node.parts}) < 2 and _is_even(node))
             self.grain |= dict.fromkeys(even, self.axis.minutes)
 
     def network(self, budget: Number | None) -> Network:
@@ -486,6 +486,11 @@ def _early_ready(node: Node) -> int:
 
 def _fills(node: Node) -> bool:
     return max((part.work for part in node.parts), default=node.work) == node.work
+
+
+def _is_even(node: Node) -> bool:
+    """Whether the longest of a node's parts sets its finish, however much is saved."""
+    return _fills(node) and not any(part.delay for part in node.parts)
 
 
 def _until(node: Node) -> int:

@@ -18,7 +18,7 @@ from floatline.network.project_calendars import calendars_of
 from floatline.network.working_time import moment
 from floatline.results.crash import CrashCurve, CrashFrontier, CrashPlan
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
-from floatline.solve.crash_choices import Choices, Crasher
+from floatline.solve.crash_choices import Choices, Crasher, with_first_tasks_open
 from floatline.solve.crash_levelled import LevelledCrash
 from floatline.solve.dated import with_deadline
 from floatline.solve.limits import GivenLimits, wishes_of
@@ -123,6 +123,7 @@ def _on_one_axis(project: Project, asked: Project, notes: tuple[str, ...]) -> _P
     flat = prepare(asked, level=False)
     notes = tuple(dict.fromkeys([*flat.notes, *notes]))
     flat = flat if flat.notes == notes else replace(flat, notes=notes)
+    flat = with_first_tasks_open(asked, flat)
     due = None if flat.deadline is None else as_number(flat.deadline)
     free = flat if due is None else replace(flat, deadline=None)
     return flat, lambda settled: AxisCrash(Setting(project, free, due, settled))

@@ -25,11 +25,13 @@ from floatline.solve.plain import solve_flat
 from floatline.solve.request import Request, compile_network
 from floatline.solve.schedule import schedule
 from floatline.timing.plain import is_plain
+from floatline.timing.summaries import first_task_links
 
 # Where the general model cannot answer, the ways of settling are crashed one by one, up to these limits.
 _MOST_WAYS = 500
 _MOST_TASKS_IN_ALL_WAYS = 50_000
 _NOT_ALL_TRIED = "There are too many ways to settle the options and either-or links to try them all."
+_FIRST_TASK = "the first task under a summary, for link"
 
 
 class Crasher(Protocol):
@@ -69,7 +71,9 @@ class Choices:
     def held_fixed(self, search: Search) -> tuple[Crasher, str]:
         """For a curve: settled as the fastest normal plan is, unless only another can meet the deadline."""
         way, project = self._punctual(self._fastest(search), search), self._project
-        what = ["options"] * project.has_options + ["either-or links"] * project.has_alternatives
+        groups = {link.any.startswith(_FIRST_TASK) for link in project.links if link.any}
+        what = ["options"] * project.has_options + ["either-or links"] * (False in groups)
+        what += ["first tasks under summaries"] * (True in groups)
         picks = ", ".join(f"{choice}/{option}" for choice, option in (way.settlement.picks or {}).items())
         return way.crasher, (
             f"This holds for the {listing(what)} of the fastest {'crashed' if way.crashed else 'normal'} "
@@ -196,6 +200,20 @@ class _Incumbent:
         )
 
 
+def with_first_tasks_open(project: Project, plain: Project) -> Project:
+    """A link from a summary's start as either-or links, since crashing may change which task is first."""
+    if not (first := first_task_links(project, plain)):
+        return plain
+    links = [link for number, link in enumerate(plain.links) if number not in first or link.any]
+    links += [
+        replace(plain.links[number], predecessor=plain.tasks[task].id, any=f"{_FIRST_TASK} {number}")
+        for number, tasks in first.items()
+        for task in tasks
+        if plain.links[number].any is None
+    ]
+    return replace(plain, links=tuple(links))
+
+
 def _solved(project: Project, request: Request, search: Search) -> tuple[Network, Status, Plan | None]:
     network = compile_network(project, request)
     if network.axis is not None:
@@ -217,11 +235,12 @@ def _settlement(project: Project, network: Network, plan: Plan) -> Settlement:
     ]
     links = [link for link in project.links if link.any is None] + [replace(link, any=None) for link in used]
     links = [link for link in links if gone.isdisjoint((link.predecessor, link.successor))]
-    waits = tuple(Alternative(link.successor, link.any or "", link.predecessor) for link in used)
+    given = [link for link in used if not (link.any or "").startswith(_FIRST_TASK)]
+    waits = tuple(Alternative(link.successor, link.any or "", link.predecessor) for link in given)
     return Settlement(
         replace(project, tasks=tuple(tasks), links=tuple(links), choices=()),
         plan.picks,
-        waits if network.has_alternatives else None,
+        waits if given or (network.has_alternatives and not used) else None,
         network.money.down(sum(network.cost[plan.performed].tolist())),
     )
 
