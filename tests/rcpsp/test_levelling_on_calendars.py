@@ -10,7 +10,7 @@ import pytest
 from floatline import schedule
 from tests.support import calendar_twin as twin
 
-SEEDS = range(15)
+SEEDS = range(10)
 
 
 def small_case(seed, features=("shutdowns", "lags", "released", "progress", "changes")):

@@ -96,6 +96,15 @@ class Spell(NamedTuple):
     cost: int
 
 
+class Summary(NamedTuple):
+    """Its ``members`` follow ``before``. ``after`` follows their last finish, or by SS their first start."""
+
+    members: tuple
+    before: str | None
+    after: str
+    type: str
+
+
 @dataclass
 class Case:
     weeks: dict
@@ -108,6 +117,7 @@ class Case:
     deadline: int | None = None
     budget: int | None = None
     crash: bool = False
+    summary: Summary | None = None
 
 
 def best_finish(case):
@@ -139,13 +149,15 @@ def variants(case):
 def plans(case, jobs, ties, latest):
     """Every plan that keeps every rule and ends by ``latest``, as a spell for each job."""
     latest = min(latest, HORIZON if case.deadline is None else case.deadline)
-    ties = [tie for tie in ties if case.jobs[tie.second].mandatory_start is None]
+    ties = [tie for tie in ties if case.jobs[tie.second].mandatory_start is None] + summary_ties(case.summary)
     in_use = shifts_in_use(case, case.jobs.values(), case.ties)
     tied = {frozenset(tie[:2]) for tie in ties}
     stocked = {job.name for job in jobs if job.consumes or job.produces}
 
     def extended(plan, choices):
         if stocked <= plan.keys() and not keeps_store(case, plan, in_use):
+            return
+        if not follows_first_start(case.summary, plan):
             return
         if not choices:
             yield plan
@@ -182,6 +194,19 @@ def plans(case, jobs, ties, latest):
         if not is_within(case.store, case.store.initial + left):
             return iter(())
     return extended({}, choices)
+
+
+def summary_ties(summary):
+    if summary is None:
+        return []
+    into = [Tie(summary.before, name) for name in summary.members if summary.before]
+    return into + [Tie(name, summary.after) for name in summary.members if summary.type == "FS"]
+
+
+def follows_first_start(summary, plan):
+    if summary is None or not {summary.after, *summary.members} <= plan.keys():
+        return True
+    return plan[summary.after].start >= min(plan[name].start for name in summary.members)
 
 
 def shifts_in_use(case, jobs, ties=()):
@@ -301,7 +326,7 @@ def is_within(store, level):
 
 FEATURES = (
     *("shutdowns", "lags", "leads", "maximum lags", "dates", "deadline", "progress", "fixed"),
-    *("released", "changes", "stock", "either", "options", "crash", "budget"),
+    *("released", "changes", "stock", "either", "options", "crash", "budget", "summary"),
 )
 
 
@@ -402,6 +427,13 @@ def _add_options(case, rng):
             case.jobs[name].option = option
 
 
+def _add_summary(case, rng):
+    has_choices = any(job.option for job in case.jobs.values()) or any(tie.either for tie in case.ties)
+    if len(free := _free(case)) >= 3 and not has_choices:
+        *before, one, other, after = sorted(rng.sample(free, rng.randint(3, min(4, len(free)))))
+        case.summary = Summary((one, other), before[0] if before else None, after, rng.choice(["FS", "SS"]))
+
+
 def _add_stock(case, rng):
     for job in rng.sample(list(case.jobs.values()), 3):
         job.consumes, job.produces = rng.choice([(1, 0), (2, 0), (0, 1), (0, 2), (1, 2), (2, 1)])
@@ -425,6 +457,7 @@ _EXTRAS = {
     "fixed": _add_fixed,
     "either": _add_either,
     "options": _add_options,
+    "summary": _add_summary,
     "stock": _add_stock,
     "budget": _add_budget,
     "deadline": _add_deadline,
@@ -435,7 +468,7 @@ def spells_in(case, schedule):
     """The spells of a schedule's unfinished tasks."""
     spells = {}
     for row in schedule.tasks:
-        if row.performed and case.jobs[row.id].finished is None:
+        if row.performed and row.id in case.jobs and case.jobs[row.id].finished is None:
             start, finish = (
                 (when - MONDAY) / timedelta(hours=1) for when in (row.start_date, row.finish_date)
             )
@@ -499,6 +532,7 @@ def project_of(case):
             priority=job.priority,
             constraints=[Constraint(kind, date_of(at)) for kind, at in dates.items() if at is not None],
             option=job.option,
+            parent="S" if case.summary and job.name in case.summary.members else None,
             crash=(CrashStep(days(job.shortest), 2 * job.rate),) if job.shortest else (),
         )
 
@@ -510,11 +544,15 @@ def project_of(case):
         changes = tuple(Change(date_of(at), amount) for at, amount in store.changes)
         return Stock("store", store.initial, max=store.ceiling, changes=changes)
 
+    summaries, ties = [], case.ties
+    if case.summary:
+        _, before, after, kind = case.summary
+        summaries, ties = [Task("S", 0)], [*ties, Tie("S", after, kind), *[Tie(before, "S")] * bool(before)]
     return Project(
-        tuple(map(task, case.jobs.values())),
+        (*summaries, *map(task, case.jobs.values())),
         tuple(
             Link(*tie[:3], days(tie.lag), max_lag=days(tie.max_lag), any="one" if tie.either else None)
-            for tie in case.ties
+            for tie in ties
         ),
         start=MONDAY.date(),
         data_date=date_of(case.data_date),

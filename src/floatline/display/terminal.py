@@ -18,7 +18,7 @@ def print_result(result: Result, project: Project | None = None) -> None:
     lines = []
     if result._summary_first:
         lines, sentences = [*_sentence_lines(sentences, window), ""], []
-    elif not window.interactive and any(len(table.rows) > LONG for table in tables):
+    elif not window.interactive and (_has_caveats(result) or any(len(t.rows) > LONG for t in tables)):
         lines += [*_sentence_lines(_opening(result, sentences), window), ""]  # A pager opens at the top.
     for table in tables:
         if len(tables) > 1 or result._summary_first:
@@ -29,6 +29,13 @@ def print_result(result: Result, project: Project | None = None) -> None:
 
         lines += [*gantt_lines(project, result, window), ""]
     click.echo("\n".join(lines + _sentence_lines(sentences, window)).rstrip("\n"), color=window.colour)
+
+
+def _has_caveats(result: Result) -> bool:
+    """Whether a levelled plan's dates should not be read before the sentences that qualify them."""
+    if not isinstance(result, Schedule) or not result.resources:
+        return False
+    return bool(result.overloads or result.bottleneck) or not all(use.levelled for use in result.resources)
 
 
 def _opening(result: Result, sentences: list[str]) -> list[str]:

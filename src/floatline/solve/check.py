@@ -76,7 +76,7 @@ def _check_schedule(project: Project, result: Schedule, wishes: Wishes | None, c
             flat.notes,
         )
     else:
-        unlevelled = _unlevelled(project) if level else None
+        unlevelled = _unlevelled(project, result) if level else None
         found = dated_violations(project, result, level=level, crash=crash, unlevelled=unlevelled)
         notes += ("Resources and stocks are ignored.",) * (project.has_limits and not level)
     if level and result.resources:
@@ -107,9 +107,11 @@ def _assumes_more(project: Project, stated: Iterable[ResourceUse], unchecked: It
     return any(item.id in checked and (not item.levelled or item.limit > most[item.id]) for item in stated)
 
 
-def _unlevelled(project: Project) -> Schedule | None:
+def _unlevelled(project: Project, result: Schedule) -> Schedule | None:
     """The dates that fixed tasks must keep. Where choices set them, any are accepted."""
-    if project.has_options or project.has_alternatives:
+    normal = {task.id: task.duration_left for task in project.tasks if task.crash}
+    is_crashed = any(row.duration < normal.get(row.id, 0) for row in result.tasks)
+    if project.has_options or project.has_alternatives or is_crashed:
         return None
     return schedule(replace(project, deadline=None), level=False, explain=False)
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floatline.alternatives.performed import needed_by
 from floatline.model.numbers import Number, tidy
 from floatline.network.calendars import advance, retreat
 from floatline.network.network import Network, Plan, Solution, retimed
@@ -19,14 +18,23 @@ from floatline.network.scale import NO_LIMIT
 from floatline.network.ties import ties_of
 from floatline.network.times import earliest_with_summaries, finish_limits
 from floatline.network.working_time import moment
+from floatline.results.base import listing
 from floatline.results.levelling import Overload, ResourceUse
 from floatline.results.schedule import Schedule
-from floatline.runtime.kernel import Flags
 from floatline.runtime.search import Search
 from floatline.solve.answers import Answer, answer_of
 from floatline.solve.general import Advice, economised, solve
 from floatline.solve.limits import Wishes, by_resource, limited, peak_of
-from floatline.solve.pins import before_crashing, crowded_out, fixed_at, pinned_for
+from floatline.solve.pins import (
+    before_crashing,
+    crowded_out,
+    fixed_at,
+    leading_to,
+    pinned_for,
+    staying,
+    unsettled_overloads,
+    without_float,
+)
 from floatline.solve.request import Request
 from floatline.solve.solver import solve_fixed
 
@@ -56,6 +64,7 @@ class Levelling:
     """One question about a network with resources or stocks."""
 
     def __init__(self, network: Network, request: Request, wishes: Wishes, search: Search) -> None:
+        network = network.having(pinned=staying(network))
         self._given, self._request = network, request
         spare = _SECONDS_TO_FINISH_A_TASK[network.axis is not None] * network.size
         self._search = search.part(max(search.remaining * 3 / 4, search.remaining - spare))
@@ -82,12 +91,16 @@ class Levelling:
         if free is None or not strict.fixed.any():
             return InForce(strict, strict)
         stuck = crowded_out(strict, free, self._search)
-        if not stuck.any():
-            return InForce(strict, strict)
+        network = fixed_at(strict, stuck, free)
+        clashing = unsettled_overloads(network, free)
+        if stuck.any() and not strict.has_choices:
+            stuck = stuck & ~without_float(strict, free)
+        if not (stuck | clashing).any():
+            return InForce(network, network)
         # Other tasks might have been the ones to stay, so only a plan that is free of them all bounds it.
         leads = leading_to(strict, strict.fixed)
         crews = tuple(crew._replace(demand=crew.demand * ~leads) for crew in strict.crews)
-        return InForce(fixed_at(strict, stuck, free), strict.having(crews=crews))
+        return InForce(network, strict.having(crews=crews))
 
     def answer_of(
         self, network: Network, solution: Solution, ties: bool = True, *, delayed: bool = False
@@ -98,7 +111,7 @@ class Levelling:
         """
         if (plan := solution.plan) is None or not plan.performed.any():
             return answer_of(network, solution)
-        before = self._unlevelled(plan) if network.has_choices else self._unlevelled_answer
+        before = self._unlevelled(plan) if self._given.has_choices else self._unlevelled_answer
         assert before is not None and before.plan is not None
         if not delayed and not np.array_equal(plan.start, before.plan.start):
             plan = shifted_left(network, plan)
@@ -107,6 +120,12 @@ class Levelling:
         solution = solution._replace(plan=plan, status="optimal" if is_best else solution.status)
         answer = answer_of(network, solution, delayed=delayed)
         return answer._replace(schedule=self._reported(answer, before))
+
+    @property
+    def pinned_by(self) -> Schedule | None:
+        """The plan without limits whose dates the fixed tasks keep."""
+        free = self._unlevelled_answer
+        return free.schedule if free is not None and free.schedule.tasks else None
 
     @cached_property
     def _pinned(self) -> Network:
@@ -124,8 +143,12 @@ class Levelling:
             if normal is not None or not network.has_choices:
                 return normal
         request = replace(self._request, minimize="cost" if self._request.minimize == "cost" else "finish")
-        plan = solve(network, request, self._search.part(self._search.remaining / 4)).plan
-        return None if plan is None else self._unlevelled(plan)
+        found = solve(network, request, self._search.part(self._search.remaining / 4))
+        if found.status == "unknown":  # Pins and shares need a plan, and none with limits comes sooner.
+            rest = self._search.part()
+            rest.satisfied = True
+            found = solve(network, request, rest)
+        return None if found.plan is None else self._unlevelled(found.plan)
 
     @property
     def _free(self) -> Plan | None:
@@ -164,7 +187,7 @@ class Levelling:
                 return network, Solution("optimal", free, free.makespan, "critical-path")
         share = 1 - _SHARE_FOR_TIES * self._breaks_ties
         if (rules := self.in_force()).is_exact:
-            return network, solve(network, request, search.part(search.remaining * share), advice)
+            return rules.network, solve(rules.network, request, search.part(search.remaining * share), advice)
         return self._with_overloads(*rules, share)
 
     def _crashed_first(self, relaxed: Network, advice: Advice | None) -> tuple[Network, Solution]:
@@ -192,6 +215,10 @@ class Levelling:
     def _with_overloads(self, network: Network, relaxed: Network, share: float) -> tuple[Network, Solution]:
         search = self._search
         solution = solve(network, self._request, search.part(search.remaining * share * 2 / 3))
+        if solution.plan is None and network.has_choices and (free := self._free) is not None:
+            # The tasks that stay were found for the unlevelled choices, so these have a plan.
+            settled = solve(network.settled(free), self._request, search.part(search.remaining / 2))
+            solution = settled._replace(plan=settled.plan and retimed(free, settled.plan))
         least = solve(relaxed, self._request, search.part(search.remaining / 2))
         if least.status == "infeasible":
             return relaxed, least
@@ -275,14 +302,15 @@ class Levelling:
             overloads=tuple(_overloads(network, plan)) if network.project.resources else None,
             unlevelled=before.schedule if before.schedule.tasks else None,
             peak_bound=self._peak_bound,
+            notes=(*schedule.notes, *_stored_delays(network)),
         )
         doubled = plan.makespan > 2 * before.plan.makespan
         return replace(schedule, bottleneck=_bottleneck(schedule)) if doubled else schedule
 
 
-def leading_to(network: Network, tasks: Flags) -> Flags:
-    """These tasks, and those that a chain of arcs leads from to one of them."""
-    return needed_by(tasks, network.arcs.tail, network.arcs.head)
+def _stored_delays(network: Network) -> Iterator[str]:
+    if names := [task.id for task in network.tasks if task.delay and task.actual_start is None]:
+        yield f"These tasks keep the levelling delay that the file gives them: {listing(names)}."
 
 
 def _delays(answer: Answer, before: Answer) -> dict[str, Number]:

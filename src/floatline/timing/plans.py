@@ -68,7 +68,9 @@ def plan_on_dates(network: Network, plan: Plan) -> Dates:
         # The passes settle what ticks leave open: whether a milestone is in the evening or the morning.
         start, finish = visit_early(activities, node)
         task = numbers.get(node)
-        if task is None or node.under or node.finished is not None or network.fixed[task]:
+        if task is None or node.under or node.finished is not None:
+            return start, finish
+        if network.fixed[task] and (node.overrides_links or not plan.ready[task]):
             return start, finish
         if start < starts[task] or finish < finishes[task]:
             delayed.add(node)

@@ -86,7 +86,9 @@ def limit_violations(plan: Plan, schedule: Schedule, unlevelled: Schedule | None
     staying = fixed | {task.id for task in plan.unfinished if task.actual_start and task.id not in moved}
     if schedule.overloads:
         has_choices = plan.project.has_options or plan.project.has_alternatives or plan.shares
-        staying |= leading_to(plan.project, staying) - (set() if has_choices else moved)
+        # No link holds a mandatory or manual date, so its predecessors are free to move.
+        held = (name for name in staying if not any(c.type in FIXED for c in plan.tasks[name].constraints))
+        staying |= leading_to(plan.project, held) - (set() if has_choices else moved)
     ignored, uses = {item.id for item in schedule.resources or () if not item.levelled}, uses_of(plan)
     for resource in plan.project.resources:
         if resource.id not in ignored:
@@ -117,7 +119,7 @@ def _has_moved(plan: Plan, task: Task, before: Mapping[str, tuple[int, int]]) ->
         return False
     starts = _remaining_start(plan, task, was, whole=True), _remaining_start(plan, task, now)
     kept = [plan.position(first) == plan.position(last) for first, last in (starts, (was[1], now[1]))]
-    return not (any(kept) if task.id in plan.shares else kept[1])
+    return not (any(kept) if task.crash else kept[1])
 
 
 def _going_on(plan: Plan) -> set[str]:
