@@ -82,8 +82,8 @@ class Levelling:
     def answer(self, advice: Advice | None = None) -> Answer:
         if self._request.minimize == "peak":
             return self.answer_of(*self._least_peak(self._pinned))
-        if self._request.crash and (relaxed := before_crashing(self.limited.network)) is not None:
-            return self.answer_of(*self._crashed_first(relaxed, advice))
+        if self._before_crashing is not None:
+            return self.answer_of(*self._crashed_first(self._before_crashing, advice))
         return self.answer_of(*self._soonest(self._pinned, advice))
 
     def in_force(self) -> InForce:
@@ -121,11 +121,19 @@ class Levelling:
         answer = answer_of(network, solution, delayed=delayed)
         return answer._replace(schedule=self._reported(answer, before))
 
-    @property
-    def pinned_by(self) -> Schedule | None:
-        """The plan without limits whose dates the fixed tasks keep."""
+    def pinned_by(self, levelled: Schedule) -> Schedule | None:
+        """The plan without limits whose dates the fixed tasks keep. Its picks may be other ones."""
+        given = self._given
+        if not (given.pinned.any() and (given.has_options or given.has_alternatives)):
+            return levelled.unlevelled
+        if self._before_crashing is not None and self._request.minimize != "peak":
+            return levelled.unlevelled
         free = self._unlevelled_answer
         return free.schedule if free is not None and free.schedule.tasks else None
+
+    @cached_property
+    def _before_crashing(self) -> Network | None:
+        return before_crashing(self.limited.network) if self._request.crash else None
 
     @cached_property
     def _pinned(self) -> Network:

@@ -106,9 +106,8 @@ class Question:
                 from_first_tasks(self.project, limited, result.tasks), result, crash=crash, budget=budget
             )
             return answer._replace(schedule=with_dates(self.project, result))
-        level, unlevelled = self.wishes is not None, result.unlevelled
-        if self._levelling and unlevelled and self._network.has_choices:
-            unlevelled = self._levelling.pinned_by
+        level = self.wishes is not None
+        unlevelled = self._levelling.pinned_by(result) if self._levelling and result.tasks else None
         if result.tasks and (
             broken := dated_violations(
                 limited, result, level=level, crash=crash, budget=budget, unlevelled=unlevelled

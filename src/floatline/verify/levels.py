@@ -56,9 +56,10 @@ def is_pinned(task: Task) -> bool:
 def leading_to(project: Project, fixed: Iterable[str]) -> set[str]:
     """These tasks, and those that could push one of them along a chain of links."""
     pushers, summaries = defaultdict(list), project.summaries
+    started = {task.id for task in project.tasks if task.actual_start is not None}
     for link in project.links:
         pushers[link.successor, "into"].append((link.predecessor, "out of"))
-        if link.max_lag is not None:
+        if link.max_lag is not None and link.predecessor not in started:
             pushers[link.predecessor, "into"].append((link.successor, "out of"))
     for task in project.tasks:
         if task.id not in summaries:
