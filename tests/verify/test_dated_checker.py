@@ -46,7 +46,7 @@ def keeps_every_rule(case, plan, ties):
 def test_a_plan_passes_only_if_it_keeps_the_twins_rules(seed):
     rng = random.Random(seed)
     # The checker lets a lead reach back through time off, which the passes do not.
-    case = twin.random_case(rng, set(rng.sample(twin.FEATURES, 5)) - {"leads", "deadline", "summary"}, (3, 4))
+    case = twin.random_case(rng, set(rng.sample(twin.FEATURES[:-1], 5)) - {"leads", "deadline"}, (3, 4))
     project = twin.project_of(case)
     for jobs, ties in twin.variants(case):
         spells = {job.name: list(twin.spells_of(case, job, ties))[:25] for job in jobs}
