@@ -8,9 +8,9 @@ from ortools.sat.python import cp_model
 from floatline.cpsat.logic import Flag, holds, negated, require, weighted
 from floatline.cpsat.modes import jobs_of, outdone, too_large
 from floatline.cpsat.needs import encode_needs
+from floatline.cpsat.presence import encode_presence
 from floatline.network.network import Network, Plan
 from floatline.network.scale import NO_LIMIT
-from floatline.variants.encoding import encode_presence
 
 Values: TypeAlias = cp_model.CpSolver | cp_model.CpSolverSolutionCallback
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from floatline.cpsat.size import is_affordable
 from floatline.model.numbers import Number
 from floatline.network.network import Network, Plan, Solution
+from floatline.network.options import Picks
 from floatline.results.base import Status
 from floatline.results.options import Variant, full_names
 from floatline.results.schedule import Schedule
@@ -17,7 +18,6 @@ from floatline.solve.general import SHARE_FOR_PASSES
 from floatline.solve.question import Question
 from floatline.solve.request import Request
 from floatline.variants.calendars import CalendarSearch, suits
-from floatline.variants.choices import Picks
 from floatline.variants.explorer import Frontier, Wanted
 from floatline.variants.linked import MOST_PLANNED
 
@@ -81,7 +81,7 @@ class NetworkExplorer:
                 return "infeasible", []
         quick = search.part()
         quick.satisfied = True
-        found = self._best(lambda model: model.presence.require(model.model, wanted), quick)
+        found = self._best(lambda model: model.presence.require(model.model, *wanted), quick)
         if found.plan is not None:
             return "feasible", [found.plan.picks or {}]
         return found.status if self._question.in_force.is_exact else "unknown", []

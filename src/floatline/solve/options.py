@@ -7,6 +7,7 @@ from functools import cache, partial
 
 from floatline.model.numbers import Number, Time, as_number
 from floatline.model.project import Project
+from floatline.network.options import Menu, menu_of
 from floatline.network.project_calendars import calendars_of
 from floatline.network.working_time import instant
 from floatline.results.options import Options, Variant
@@ -19,7 +20,6 @@ from floatline.solve.question import Question, question_for
 from floatline.solve.request import Request, amount
 from floatline.timing.axis import date_at
 from floatline.timing.plain import with_dates
-from floatline.variants.choices import Menu, menu_of
 from floatline.variants.explorer import Explorer, finish_order, nearest_misses, option_usage
 from floatline.variants.linked import LinkedExplorer
 from floatline.verify import verified

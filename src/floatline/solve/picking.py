@@ -5,12 +5,12 @@ from dataclasses import replace
 from floatline.model.errors import UnsupportedError
 from floatline.model.numbers import Number, as_number
 from floatline.model.project import Project
+from floatline.network.options import fixed_project
 from floatline.results.base import Reason
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.request import Request
 from floatline.timing.critical_path import critical_path
-from floatline.variants.choices import fixed_project
 from floatline.variants.explorer import nearest_misses, why_missed
 from floatline.variants.linked import LinkedExplorer
 

@@ -1,5 +1,6 @@
 """Variants of a project: which options to pick, under limits on time and cost."""
 
+from floatline.network.options import fixed_project
 from floatline.variants.arrows import (
     Arrow,
     ArrowNetwork,
@@ -8,7 +9,6 @@ from floatline.variants.arrows import (
     good_order,
     visited_tuples,
 )
-from floatline.variants.choices import fixed_project
 
 __all__ = [
     "Arrow",

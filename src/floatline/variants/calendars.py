@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from floatline.network.network import Network, Plan, retimed
+from floatline.network.options import Picks, split
 from floatline.network.times import earliest_plan, earliest_with_summaries, some_arcs, sure_arcs
 from floatline.results.options import full_names
 from floatline.runtime.kernel import Flags
 from floatline.runtime.search import Search
-from floatline.variants.choices import Picks, split
 from floatline.variants.explorer import Wanted
 from floatline.variants.pareto_front import Goal
 from floatline.variants.space import Point, Space, non_dominated

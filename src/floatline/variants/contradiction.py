@@ -1,60 +1,68 @@
 """Why a project has no variant at all: a minimal set of rules, in terms of the picks they rule out."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, TypeAlias
 
-from ortools.sat.python import cp_model
+import numpy as np
 
+from floatline.cpsat.objectives import best_plan
 from floatline.model.project import Project, Task
+from floatline.network.network import NO_LAG, Network, Solution
+from floatline.network.options import fixed_project, split
+from floatline.network.scale import NO_LIMIT
 from floatline.results.base import Reason, listing
-from floatline.runtime.cpsat import run_cpsat
 from floatline.runtime.search import Search
 from floatline.timing.critical_path import critical_path
-from floatline.variants.choices import Picks, fixed_project, split
-from floatline.variants.cp import Model
-from floatline.variants.space import Space
+
+# That an option's conditional task is reached, or that a task's links and dates hold.
+_Rule: TypeAlias = tuple[Literal["reach", "time"], int]
 
 
-class _Rules:
-    """The model with a switch on each rule: that a task is reached, or that its links and dates hold."""
-
-    def __init__(self, space: Space, search: Search) -> None:
-        self.rules: dict[int, tuple[str, Task]] = {}
-        self.search = search
-        self.model = Model(space, self._switch)
-
-    def _switch(self, model: cp_model.CpModel, kind: str, task: Task) -> cp_model.IntVar:
-        literal = model.new_bool_var("")
-        self.rules[literal.index] = (kind, task)
-        return literal
-
-    def trial(self, rules: Sequence[int]) -> tuple[list[int] | None, Picks | None]:
-        """Those of the rules that conflict, or else picks that keep them all; neither at the time limit."""
-        if self.search.expired:
-            return None, None
-        model, solver = self.model.model.clone(), cp_model.CpSolver()
-        model.add_assumptions([model.get_bool_var_from_proto_index(rule) for rule in rules])
-        status = run_cpsat(solver, model, self.search.part(workers=1))
-        if status == "infeasible":
-            return list(solver.sufficient_assumptions_for_infeasibility()), None
-        return None, None if status == "unknown" else self.model.presence.picks(solver)
-
-    def minimal(self, core: list[int]) -> list[tuple[str, Task]]:
-        """Drop each rule that the conflict can do without."""
-        for rule in list(core):
-            if rule in core:
-                core = self.trial([other for other in core if other != rule])[0] or core
-        return [self.rules[rule] for rule in sorted(core)]
+def _trial(network: Network, rules: list[_Rule], search: Search) -> Solution:
+    """Any plan under these rules alone."""
+    reached, timed = {task for kind, task in rules if kind == "reach"}, np.zeros(network.size, np.bool_)
+    timed[[task for kind, task in rules if kind == "time"]] = True
+    holds, quick = timed[network.tail] & timed[network.head], search.part(workers=1)
+    quick.satisfied = True
+    waived = network.having(
+        tasks=tuple(
+            replace(task, conditional=False)
+            if task.conditional and task.option and k not in reached
+            else task
+            for k, task in enumerate(network.tasks)
+        ),
+        lag=np.where(holds, network.lag, NO_LAG),
+        max_lag=np.where(holds, network.max_lag, NO_LIMIT),
+        not_after=np.where(timed, network.not_after, NO_LIMIT),
+    )
+    return best_plan(waived, "finish", quick)
 
 
-def contradiction(space: Space, search: Search) -> Reason:
-    """Explain a space that is proved to hold no variant."""
-    project, rules = space.project, _Rules(space, search)
-    core, picks = rules.trial([rule for rule, (kind, _) in rules.rules.items() if kind == "reach"])
-    core = core or rules.trial(list(rules.rules))[0]
-    if not core:
+def _minimal(network: Network, core: list[_Rule], search: Search) -> list[_Rule]:
+    """Drop the rules that the conflict can do without, halving each run that cannot go whole."""
+    waiting = [core]
+    while waiting and not search.expired:
+        run = waiting.pop()
+        rest = sorted(set(core).difference(run))
+        if rest and _trial(network, rest, search).status == "infeasible":
+            core = rest
+        elif len(run) > 1:
+            waiting += [run[len(run) // 2 :], run[: len(run) // 2]]
+    return core
+
+
+def contradiction(network: Network, search: Search) -> Reason:
+    """Explain a network in plain numbers that is proved to have no variant, with no deadline or budget."""
+    project, tasks = network.project, network.tasks
+    core: list[_Rule] = [("reach", k) for k, task in enumerate(tasks) if task.conditional and task.option]
+    untimed = _trial(network, core, search)
+    if untimed.status != "infeasible":
+        core += [("time", k) for k in range(network.size)]
+    core, picks = _minimal(network, core, search), untimed.plan and untimed.plan.picks
+    if search.expired:
         return Reason("The picks contradict each other. Allow more time to learn which.", ())
-    conflict = rules.minimal(core)
+    conflict = [(kind, tasks[number]) for kind, number in core]
     needs = [(task, _leading_to(project, task)) for kind, task in conflict if kind == "reach"]
     timed = [task for kind, task in conflict if kind == "time"]
     options = [task.option for _, task in conflict] + [name for _, names in needs for name in names]

@@ -7,13 +7,13 @@ from typing import NamedTuple, Protocol
 
 from floatline.model.numbers import Number, as_number, show
 from floatline.model.project import Project
+from floatline.network.options import Menu, Picks, fixed_project, performed_tasks
 from floatline.results.base import Reason, Status, listing
 from floatline.results.options import Usage, Variant, full_names
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.timing.critical_path import critical_path
 from floatline.timing.messages import time_text
-from floatline.variants.choices import Menu, Picks, fixed_project, performed_tasks
 
 
 class Frontier(NamedTuple):

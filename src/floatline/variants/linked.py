@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from floatline.model.numbers import Number
 from floatline.model.project import Project
 from floatline.network.compile import compile_plain
+from floatline.network.options import Picks, split
 from floatline.results.base import Reason, Status
 from floatline.results.options import Variant, full_names
 from floatline.runtime.search import Search
 from floatline.variants.branch_and_bound import BranchAndBound
-from floatline.variants.choices import Picks, split
 from floatline.variants.explorer import Frontier, Wanted
 from floatline.variants.multipath import multipath_of
 from floatline.variants.pareto_front import Goal, search_events
@@ -19,7 +19,7 @@ from floatline.variants.space import Point, Space, non_dominated
 from floatline.variants.tables import events_of
 
 if TYPE_CHECKING:
-    from floatline.variants.cp import Model
+    from floatline.variants.cp import PointSearch
 
 # About the most task times that a frontier's schedules hold between them.
 MOST_PLANNED = 60_000
@@ -33,17 +33,18 @@ class LinkedExplorer:
     """
 
     def __init__(self, project: Project, budget: Number | None, method: str = "auto") -> None:
-        self.space = Space(compile_plain(project, budget=budget))
+        self._network = compile_plain(project, budget=budget)
+        self.space = Space(self._network)
         self._multipath = multipath_of(project)
         self._events = None if method == "cp" else events_of(self.space)
         self._brancher = None if self._events is None else BranchAndBound(self._events, self.space)
         self._refuted: set[str] = set()
 
     @cached_property
-    def _model(self) -> "Model":
-        from floatline.variants.cp import Model
+    def _cp(self) -> "PointSearch":
+        from floatline.variants.cp import PointSearch
 
-        return Model(self.space)
+        return PointSearch(self._network, self.space)
 
     @property
     def method(self) -> str:
@@ -59,9 +60,7 @@ class LinkedExplorer:
         if self._events is not None:
             points, proved = search_events(self._events, self.space, goal, search)
         else:
-            points, proved = (
-                self._model.frontier(search) if goal == "frontier" else self._model.end(goal, search)
-            )
+            points, proved = self._cp.frontier(search) if goal == "frontier" else self._cp.end(goal, search)
         points = non_dominated(points if proved else [*points, *self.space.greedy(), *self._matched(())])
         wanted = {"frontier": points, "finish": points[:1], "cost": points[-1:]}[goal]
         stride = 1 + len(wanted) * len(self.space.project.tasks) // MOST_PLANNED
@@ -107,7 +106,7 @@ class LinkedExplorer:
             return reason
         from floatline.variants.contradiction import contradiction
 
-        return contradiction(self.space, search)
+        return contradiction(self._network, search)
 
     def _swapped(self, names: Sequence[str], base: Picks) -> Point | None:
         # Most options can simply be put into a known variant. The last of the names is sure to go in.
@@ -126,7 +125,7 @@ class LinkedExplorer:
             return None
         if matched := self._matched(picked):
             return matched[0]
-        point, proved = (self._brancher or self._model).extend(picked, search)
+        point, proved = (self._brancher or self._cp).extend(picked, search)
         if point is None and not proved:  # CP-SAT's clock may run out a moment before ours.
             search.stop()
         return point

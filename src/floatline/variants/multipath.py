@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from floatline.model.project import Project, Task
+from floatline.network.options import Picks, split
 from floatline.results.base import Reason, listing
-from floatline.variants.choices import Picks, split
 
 
 class _Arc(NamedTuple):

@@ -8,13 +8,13 @@ import numpy as np
 from floatline.network.arrays import Arcs
 from floatline.network.graph import Graph, build_graph
 from floatline.network.network import Network
+from floatline.network.options import Picks, condition_graph, menu_of, needless_conditions, split
 from floatline.network.paths import chain_to, settle
 from floatline.network.scale import NO_LIMIT
 from floatline.network.times import least_arcs, least_durations, sure_arcs
 from floatline.results.options import Variant, full_names
 from floatline.results.schedule import Schedule, ScheduledTask
 from floatline.runtime.kernel import Flags, Ints, KernelSpeed, kernel
-from floatline.variants.choices import Picks, condition_graph, menu_of, needless_conditions, split
 
 
 class Work(NamedTuple):

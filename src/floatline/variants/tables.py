@@ -14,10 +14,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from floatline.network.graph import graph_of, label_components, topological_order
+from floatline.network.options import Picks, split
 from floatline.network.scale import NO_LIMIT
 from floatline.results.options import full_names
 from floatline.runtime.kernel import Flags, Ints
-from floatline.variants.choices import Picks, split
 from floatline.variants.space import Space
 
 # The finish is the longest path from ORIGIN to END. A date is missed where one to LATE is longer than 0.

@@ -1,16 +1,14 @@
 """Picks, nesting and conditions as CP-SAT literals, for any model of time to build on."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from floatline.model.project import Task
 from floatline.network.graph import build_graph, strong_components
-from floatline.variants.choices import Optioned, menu_of, split
-from floatline.variants.explorer import Wanted
+from floatline.network.options import Optioned, menu_of, split
 
 
 @dataclass(frozen=True)
@@ -27,19 +25,13 @@ class Presence:
         """The picks of a solution."""
         return dict(split(name) for name, literal in self.picked.items() if solution.boolean_value(literal))
 
-    def require(self, model: cp_model.CpModel, wanted: Wanted) -> None:
-        """Allow only the kind of variant that is wanted."""
-        used = [self.picked[name] for name in wanted.used]
-        model.add_bool_or([*used, *(~self.picked[name] for name in wanted.unused)])
+    def require(self, model: cp_model.CpModel, used: Iterable[str], unused: Iterable[str]) -> None:
+        """Allow only variants that pick one of ``used``, or leave out one of ``unused``."""
+        model.add_bool_or([*(self.picked[name] for name in used), *(~self.picked[name] for name in unused)])
 
 
-def encode_presence(
-    model: cp_model.CpModel, project: Optioned, guard: Callable[[Task], cp_model.IntVar] | None = None
-) -> Presence:
-    """Add the rules on which tasks exist. The picks determine every literal of the result.
-
-    For explanations, ``guard`` gives the literal under which a conditional task of an option must be reached.
-    """
+def encode_presence(model: cp_model.CpModel, project: Optioned) -> Presence:
+    """Add the rules on which tasks exist. The picks determine every literal of the result."""
     menu = menu_of(project)
     picked = {name: model.new_bool_var("") for options in menu.options.values() for name in options}
     for choice, options in menu.options.items():
@@ -53,8 +45,7 @@ def encode_presence(
     supports = _supports(model, project, present)
     for task in project.tasks:
         if task.conditional:
-            needs = [guard(task)] if guard and task.option is not None else []
-            model.add_bool_or(supports[task.id]).only_enforce_if([present[task.id], *needs])
+            model.add_bool_or(supports[task.id]).only_enforce_if(present[task.id])
     automatic = {task.id for task in project.tasks if task.conditional and task.option is None}
     for link in project.links:
         if link.successor in automatic:
