@@ -7,6 +7,8 @@
 - ``scale``: the same at larger sizes.
 - ``simulate``: against NumPy vectorised over the samples, which gives the same percentiles and shares.
   Best of three, on one core and on all. Memory is the peak that ``tracemalloc`` sees.
+- ``calendars``: 10,000 runs of hotel.xer at -10 % and +25 %, on its own four calendars, against the same
+  tasks and links with constant lags. On one core, best CPU time of five.
 
 Compiling is left out throughout.
 """
@@ -15,6 +17,7 @@ import argparse
 import math
 import os
 import random
+import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -26,7 +29,11 @@ import floatline
 from benchmarks.common import data_folder, print_table, timed
 from floatline import Link, Project, Task
 from floatline.intervals import IntervalNetwork, float_ranges, path_algorithm, simulate
+from floatline.intervals.dated.network import DatedNetwork
+from floatline.intervals.dated.simulation import run_samples
 from floatline.intervals.plan import with_ranges
+from floatline.runtime.garbage import collector_paused
+from floatline.runtime.search import Search
 
 Row = tuple[object, ...]
 # For each shape, the tasks that may come before task j of n.
@@ -137,11 +144,43 @@ def simulation_rows() -> Iterator[Row]:
             yield size, runs, distribution, theirs, one, every, theirs / one, theirs / every, memory
 
 
+def cpu_seconds(action: Callable[[], object]) -> float:
+    began = time.process_time()
+    with collector_paused():
+        action()
+    return time.process_time() - began
+
+
+def calendar_rows(runs: int = 10_000) -> Iterator[Row]:
+    dated = with_ranges(floatline.read(data_folder() / "p6" / "hotel.xer", project="HBTF-2"), 10, 25)
+    plain = Project(
+        tuple(Task(task.id, task.duration, range=task.range) for task in dated.tasks),
+        tuple(Link(link.predecessor, link.successor, link.type, link.lag) for link in dated.links),
+    )
+    one, several = IntervalNetwork.of(plain), DatedNetwork(dated)
+    parts = {
+        "the runs alone": (
+            lambda: simulate(one, runs, workers=1),
+            lambda: run_samples(several, runs, "pert", Search(None, 1)),
+        ),
+        "with the network built": (
+            lambda: simulate(IntervalNetwork.of(plain), runs, workers=1),
+            lambda: run_samples(DatedNetwork(dated), runs, "pert", Search(None, 1)),
+        ),
+        "ranges --simulate": tuple(
+            partial(floatline.ranges, project, simulate=runs, workers=1) for project in (plain, dated)
+        ),
+    }
+    for name, actions in parts.items():
+        constant, real = np.min([list(map(cpu_seconds, actions)) for _ in range(5)], axis=0).tolist()
+        yield name, constant, real, real / constant
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--only", choices=["psplib", "random", "scale", "simulate"])
+    parser.add_argument("--only", choices=["psplib", "random", "scale", "simulate", "calendars"])
     parser.add_argument("--sizes", default="5000,10000", help="for the scale part")
     parser.add_argument("--seeds", type=int, default=3, help="for the random part")
     options = parser.parse_args()
@@ -166,6 +205,7 @@ def main() -> None:
             + ["MB: NumPy / ours / ours at 10 times the runs"],
             simulation_rows(),
         ),
+        "calendars": (["what", "one calendar s", "real calendars s", "ratio"], calendar_rows()),
     }
     for name, (columns, rows) in parts.items():
         if options.only in (None, name):

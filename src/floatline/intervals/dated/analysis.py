@@ -55,7 +55,8 @@ def analyse(
     analysis.try_corners()
     with dispensable():
         analysis.relax()
-        analysis.try_critical_paths()
+        analysis.try_driving_paths(every_path=True)
+        analysis.try_driving_paths(every_path=False)
         analysis.try_random()
     analysis.prove()
     return DatedRanges(analysis.outer, analysis.inner, () if why is None else analysis.explain(why))
@@ -160,14 +161,16 @@ class _Analysis:
             (FLOAT, found.total_float, found.total_float_reached),
         ):
             outer, inner, tasks = of_tasks(self.outer, quantity), of_tasks(self.inner, quantity), found.tasks
+            varies = outer[0, tasks] < outer[1, tasks]  # Work in progress may show its actual start instead.
+            tasks, bounds, reached = tasks[varies], bounds[:, varies], reached[:, varies]
             outer[:, tasks] = np.maximum(outer[0, tasks], bounds[0]), np.minimum(outer[1, tasks], bounds[1])
             if box.passes.settled == 1:
                 inner[:, tasks] = np.where(reached, bounds, inner[:, tasks])
 
-    def try_critical_paths(self) -> None:
+    def try_driving_paths(self, *, every_path: bool) -> None:
         """For each open end, stretch or shrink the tasks on which its bound rests."""
         box, targets = self.box, self.open_ends()
-        longer, shorter = _pulls(box, targets)
+        longer, shorter = _preferences(box, targets, every_path)
         place = np.argsort(self._order)
         for attempt in range(3):
             still_open = set(self.open_ends())
@@ -216,6 +219,13 @@ class _Analysis:
         from floatline.intervals.dated.proof import greatest
 
         pieces = pieces_of(arguments_of(in_order(box.terms)))
+        # A cycle that has not settled in the graph may do so later, so a proof must cover every scenario.
+        settled = box.passes.settled
+        if isinstance(settled, int):
+            if not settled:
+                return
+        elif greatest(settled, -1, (-1, 0), pieces, self.search, _EFFORTS[-1]).bound == 0:
+            return
         for effort, failures in zip(_EFFORTS, _MOST_FAILURES):
             for quantity, end in sorted(self.open_ends(), key=lambda end: len(in_order([box.terms[end[0]]]))):
                 if self.search.expired or not failures:
@@ -226,7 +236,7 @@ class _Analysis:
                     continue
                 self.search.progress(f"Proving the ranges: {len(self.open_ends()):,} ends to settle")
                 reached = max(reached, sign * ends(term)[1 - end] - 1)
-                best = greatest(term, sign, (reached, bound), box.passes.settled, pieces, self.search, effort)
+                best = greatest(term, sign, (reached, bound), pieces, self.search, effort)
                 if best.work is not None:
                     work = box.low.copy()
                     work[list(best.work)] = list(best.work.values())
@@ -245,11 +255,11 @@ class _Analysis:
         return tuple(trimmed(work, self.box.low, float_under, self.search) for work in self.witnesses)
 
 
-def _pulls(box: Box, targets: list[tuple[int, int]]) -> Ints:
+def _preferences(box: Box, targets: list[tuple[int, int]], every_path: bool) -> Ints:
     """Bits ``[0, task, target]`` where the target's interval bound has the task long, and ``[1]`` short.
 
-    A maximum is high through its highest operand, and low through all of them. One sweep down the graph
-    serves every target, each as one bit of an integer.
+    A maximum is high through its highest operand. It is low through all of them, which with ``every_path``
+    are all followed. One sweep down the graph serves every target, each as one bit of an integer.
     """
     wants: dict[Term, list[int]] = {}
 
@@ -261,12 +271,12 @@ def _pulls(box: Box, targets: list[tuple[int, int]]) -> Ints:
     for number, (quantity, end) in enumerate(targets):
         want(box.terms[quantity], (1 - end) << number, end << number)
     size = len(targets) // 8 + 1
-    pulls = np.zeros((2, len(box.low), size), np.uint8)
+    preferred = np.zeros((2, len(box.low), size), np.uint8)
     for item in reversed(in_order(list(wants))):
         low, high = wants.pop(item, (0, 0))
         first, last = item.operands[0], item.operands[-1]
         if item.operation == op.INPUT:
-            pulls[:, ends(first)[0]] = [
+            preferred[:, ends(first)[0]] = [
                 np.frombuffer(bits.to_bytes(size, "little"), np.uint8) for bits in (high, low)
             ]
         elif item.operation in (op.SUBTRACT, op.AT_MOST):
@@ -275,8 +285,15 @@ def _pulls(box: Box, targets: list[tuple[int, int]]) -> Ints:
             want(falling, high, low)
         else:
             parts = item.operands[item.operation == op.SELECT :]
-            lowest = min(parts, key=ends) if item.operation == op.MINIMUM else None
-            highest = max(parts, key=lambda part: ends(part)[1]) if item.operation == op.MAXIMUM else None
+            lowest, highest = (_decisive(item, parts, end, every_path) for end in (0, 1))
             for part in parts:
                 want(part, low * (lowest in (None, part)), high * (highest in (None, part)))
-    return pulls
+    return preferred
+
+
+def _decisive(item: Expression, parts: tuple[Term, ...], end: int, every_path: bool) -> Term | None:
+    """The operand that sets an expression's least (0) or greatest (1) value, or None for all of them."""
+    is_choice = item.operation in (op.MINIMUM, op.MAXIMUM, op.SELECT)
+    if not is_choice or (every_path and item.operation != (op.MINIMUM, op.MAXIMUM)[end]):
+        return None
+    return next(part for part in parts if ends(part)[end] == ends(item)[end])

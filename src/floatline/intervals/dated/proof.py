@@ -27,19 +27,17 @@ def greatest(
     term: Expression,
     sign: int,
     between: tuple[int, int],
-    valid: Term,
     pieces: dict[Conversion, Pieces],
     search: Search,
     effort: float,
 ) -> Extreme:
-    """Maximise ``sign * term`` where ``valid``, given a value that it reaches and one that it cannot pass.
+    """Maximise ``sign * term``, given a value that it reaches and one that it cannot pass.
 
     ``effort`` is in CP-SAT's deterministic seconds, so the answer does not depend on the machine's load.
     """
     reached, bound = between
-    model = _Model(in_order([term, valid]), pieces)
+    model = _Model(in_order([term]), pieces)
     objective = sign * model.of(term)
-    model.model.add(model.of(valid) == 1)
     model.model.add_linear_constraint(objective, reached + 1, bound)
     model.model.maximize(objective)
     solver = cp_model.CpSolver()

@@ -103,7 +103,7 @@ def _is_ordinary(box: Box, node: Node) -> bool:
     has_finish_floor = node.finish_from > LONG_AGO or any(arc.to_finish for arc in node.incoming)
     if node.delay and (has_finish_floor or node in box.network.idle):
         return False
-    is_held = node.started is not None and box.passes.network.convention.shows_actual_start
+    is_held = node.started is not None and box.passes.network.convention.shows_actual_start and node.incoming
     return not (is_held or node.parts or node.overrides_links or node.expected_finish or node.finished)
 
 
