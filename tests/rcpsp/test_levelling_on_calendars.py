@@ -124,3 +124,17 @@ def test_a_task_can_use_its_levelled_float_without_delaying_the_finish(seed):
         week = case.weeks[case.jobs[row.id].week]
         late = week.shifts[week.worked(found[row.id].start) + int(2 * row.total_float)]
         assert next(plans_by(with_job(case, row.id, not_before=late), best), None), row
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_late_dates_keep_every_limit_and_each_delay_has_a_cause(seed):
+    features = ["released", "shutdowns", "lags", *["changes"] * (seed % 4 == 0)]
+    case = twin.random_case(random.Random(seed), features, (3, 6))
+    if not (result := levelled(case, method="list")).tasks:
+        return
+    rows = (replace(r, start_date=r.late_start_date, finish_date=r.late_finish_date) for r in result.tasks)
+    late = twin.spells_in(case, replace(result, tasks=tuple(rows)))
+    for name, crew in case.crews.items():
+        assert all(load <= twin.capacity_at(crew, at) for at, load in twin.loads(case, late, name).items())
+    linked = {tie.second for tie in case.ties}
+    assert all(row.waits_for for row in result.tasks if row.delay and row.id not in linked)

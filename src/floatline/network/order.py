@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from floatline.network.calendars import ALWAYS, first_at, position
+from floatline.network.calendars import ALWAYS, first_at, position, retreat
 from floatline.network.network import Network, Plan, retimed
 from floatline.network.placement import Lags
 from floatline.network.resources import Crew, Steps, combined, steps_of
@@ -105,8 +105,14 @@ def waits_of(network: Network, plan: Plan, balances: list[Balance]) -> Waits:
     slack = np.append(plan.start - free, 0)
     found = [np.empty((6, 0), np.int64)]
     for number, balance in enumerate(balances):
-        task, at_finish, time, amount = np.hstack([*_events(network, plan, balance)])
-        order = np.lexsort((-slack[task], position(network.calendars, balance.when, time)))
+        events = np.hstack([*_events(network, plan, balance)])
+        passing, blocked = _between_shifts(network, plan, balance, events)
+        task, at_finish, time, amount = np.hstack([events, passing])
+        # At one tick: what is given back, then the tasks that only pass by, then what is taken.
+        turn = np.append(np.where(events[3] > 0, -NO_LIMIT, NO_LIMIT), plan.start[passing[0]])
+        order = np.lexsort((-slack[task], turn, position(network.calendars, balance.when, time)))
+        resumes = retreat(network.calendars, balance.when, plan.finish[blocked], 0)
+        found.append(np.stack(np.broadcast_arrays(blocked, 1, FIXED_TIME, 0, resumes, number)))
         giving, taking = _matched(int(balance.base.level[0]), amount, order)
         fixed = np.where(task[giving] == FIXED_TIME, time[giving], time[taking])
         ends = np.stack([task[giving], at_finish[giving], task[taking], at_finish[taking], fixed])
@@ -148,7 +154,7 @@ def shifted_left(network: Network, plan: Plan) -> Plan:
         fixed = fixed.having(tail=first_tails(fixed, timed))
     for _ in range(min(_MOST_ROUNDS, 2 + _MOST_WORK // fixed.size) if balances else 1):
         earlier = earliest_plan(*in_order(fixed, waits_of(fixed, timed, balances), balances))
-        # A task that spans no tick of a shift waits for nobody in it, and may come to span one.
+        # A task that runs between two ticks of a full shift waits for nobody in it, and may come to meet it.
         if earlier is None or (not fixed.is_constant and not _improves(fixed, timed, earlier)):
             break
         timed, before = earlier, timed
@@ -180,6 +186,25 @@ def _events(network: Network, plan: Plan, balance: Balance) -> Iterator[Ints]:
     yield np.stack(
         [np.full_like(base.time, FIXED_TIME)[1:], 0 * base.time[1:], base.time[1:], np.diff(base.level)]
     )
+
+
+def _between_shifts(network: Network, plan: Plan, balance: Balance, events: Ints) -> tuple[Ints, Ints]:
+    """The users that run wholly between two ticks of a shift, and would meet it if they slipped.
+
+    Those that there is room for take and give back at once, as further events. The others may not meet it.
+    """
+    if balance.when == ALWAYS:
+        return np.empty((4, 0), np.int64), np.empty(0, np.int64)
+    begin, end, at = (
+        position(network.calendars, balance.when, t) for t in (plan.start, plan.finish, events[2])
+    )
+    tasks, amount = np.flatnonzero((begin == end) & (balance.takes > 0)), events[3]
+    left = steps_of(int(balance.base.level[0]), at + (amount < 0), amount)
+    fits = left.at(begin[tasks].clip(0)) >= balance.takes[tasks]
+    own = tasks[fits]
+    takes = np.stack(np.broadcast_arrays(own, 0, plan.start[own], -balance.takes[own]))
+    gives = np.stack(np.broadcast_arrays(own, 1, plan.finish[own], balance.takes[own]))
+    return np.hstack([takes, gives]), tasks[~fits]
 
 
 def _matched(opening: int, amount: Ints, order: Ints) -> tuple[Ints, Ints]:

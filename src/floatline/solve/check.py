@@ -14,9 +14,10 @@ from floatline.runtime.search import Search
 from floatline.solve.dated import with_deadline
 from floatline.solve.levelling import Levelling
 from floatline.solve.limits import GivenLimits, Wishes, wishes_of
+from floatline.solve.question import is_levelled
 from floatline.solve.request import Request, compile_network, prepare
 from floatline.solve.review import comparable, differences, highest_limit, oversized_tasks, usual_faults
-from floatline.solve.schedule import is_levelled, schedule
+from floatline.solve.schedule import schedule
 from floatline.timing.plain import plain_rows
 from floatline.timing.summaries import from_first_tasks
 from floatline.verify import Violation, schedule_violations

@@ -11,6 +11,7 @@ from floatline.network.times import earliest_with_summaries, finish_limits, late
 from floatline.rcpsp.calendars.bounds import energies, supply
 from floatline.rcpsp.calendars.genetic import GeneticAlgorithm
 from floatline.rcpsp.calendars.portfolio import bound_tasks
+from floatline.results.base import Status
 from floatline.runtime.search import Search
 from floatline.solve.limits import by_resource, peak_of
 
@@ -68,8 +69,8 @@ class Peaks:
         least = max(
             Fraction(bound, self.unit), sum(Fraction(self.least[k], p) for k, p in self.before.items())
         )
-        status = "optimal" if self.value(plan) <= bound else "feasible"
-        return Solution(status, plan, 0, method), least
+        status: Status = "optimal" if self.value(plan) <= bound else "feasible"
+        return Solution(status, plan, 0, method), Fraction(least)
 
     def _sum(self, peaks: dict[int, int]) -> int:
         return sum(weight * peaks[number] for number, weight in self.weights.items())

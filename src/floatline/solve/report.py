@@ -24,9 +24,10 @@ from floatline.solve.dated import with_deadline
 from floatline.solve.health import dcma_points
 from floatline.solve.limits import GivenLimits, wishes_of
 from floatline.solve.options import options
+from floatline.solve.question import is_levelled
 from floatline.solve.ranges import ranges
 from floatline.solve.request import Request, amount
-from floatline.solve.schedule import is_levelled, schedule
+from floatline.solve.schedule import schedule
 
 Answer = TypeVar("Answer")
 

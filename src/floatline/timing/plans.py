@@ -7,6 +7,7 @@ import numpy as np
 from floatline.model.numbers import Number
 from floatline.model.project import Link, Project
 from floatline.network.activities import Activities, join
+from floatline.network.calendars import retreat
 from floatline.network.compile_dated import compile_dated
 from floatline.network.network import Network, Plan
 from floatline.network.nodes import LONG_AGO, NEVER, Arc, Node
@@ -28,6 +29,20 @@ class Dates(NamedTuple):
 
     activities: Activities
     waits: dict[Node, Wait]
+
+
+class _ShiftArc(Arc):
+    """The tail may run on after the head starts, but only until their common shift next works."""
+
+    shift: tuple[Network, int]
+
+    def before(self, at: int) -> int:
+        network, when = self.shift
+        assert network.axis is not None
+        if at < self.head.early_start - self.head.delay:
+            return super().before(at)
+        resumes = retreat(network.calendars, when, network.axis.tick(at + self.head.delay), 0)
+        return max(network.axis.instant(min(resumes, network.axis.last)), self.tail.early_finish)
 
 
 def dated_network(
@@ -140,6 +155,9 @@ def _add_order(
             link = Link(tail.task.id, head.task.id, "SF"[from_finish] + "SF"[to_finish])  # type: ignore[arg-type]
             lag = min(0, own - head.delay - at)
             arc = Arc(tail, head, from_finish, to_finish, lag, clock, link, is_order=True)
+            if lag and balances[balance].when:
+                arc = _ShiftArc(*arc)
+                arc.shift = network, balances[balance].when
             join(arc)
         if head in delayed and at > (driving[head].at if head in driving else LONG_AGO):
             driving[head], head.driver = Wait(balances[balance], tail, at), arc

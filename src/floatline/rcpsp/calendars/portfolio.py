@@ -43,7 +43,7 @@ def solve(network: Network, search: Search, method: str = "auto", known: Solutio
     size = bound_tasks(network)
     for _ in range(_FIRST_LISTS):
         if not genetic.passes or not (search.expired or genetic.score <= _enough(search, bound)):
-            genetic.step(_enough(search, bound), urgent=size > _SMALL)
+            genetic.step(_enough(search, bound), urgent=size > _SMALL and not search.expired)
     if genetic.score < LATE and not search.satisfied:
         bound = energetic_bound(network, early, bound, genetic.score, search.part(search.remaining / 5))
     found = _solution(genetic, bound)

@@ -25,10 +25,10 @@ _MOST_RESTARTS = 20
 
 
 class Profiles(NamedTuple):
-    """Balance ``b`` has ``count[b]`` steps from ``first[b]``, each with ``level`` left from ``time`` on."""
+    """Balance ``b`` has ``length[b]`` steps from ``first[b]``, each with ``level`` left from ``time`` on."""
 
     first: Ints
-    count: Ints
+    length: Ints
     time: Ints
     level: Ints
 
@@ -165,9 +165,9 @@ def _one_pass(layout: Layout, space: Workspace, order: Ints) -> int:
 @lean_kernel
 def _open(layout: Layout, space: Workspace) -> None:
     opening, profiles = layout.opening, space.profiles
-    for balance in range(len(opening.count)):
-        profiles.count[balance] = opening.count[balance]
-        for step in range(opening.first[balance], opening.first[balance] + opening.count[balance]):
+    for balance in range(len(opening.length)):
+        profiles.length[balance] = opening.length[balance]
+        for step in range(opening.first[balance], opening.first[balance] + opening.length[balance]):
             profiles.time[step], profiles.level[step] = opening.time[step], opening.level[step]
     for task in range(len(layout.due)):
         space.waiting[task] = layout.predecessors[task]
@@ -209,7 +209,7 @@ def _blocked_until(
     table: CalendarTable, when: int, profiles: Profiles, balance: int, begin: int, end: int, need: int
 ) -> int:
     """The end of the last shortage that meets this span; ``begin`` if none does."""
-    low, high = profiles.first[balance], profiles.first[balance] + profiles.count[balance]
+    low, high = profiles.first[balance], profiles.first[balance] + profiles.length[balance]
     step = low + np.searchsorted(profiles.time[low:high], end, side="left") - 1
     while step >= low:
         until = profiles.time[step + 1] if step + 1 < high else NO_LIMIT
@@ -242,7 +242,7 @@ def _book(layout: Layout, space: Workspace, task: int) -> bool:
         finish = _step_at(profiles, balance, space.times.finish[task])
         for step in range(start, finish):
             profiles.level[step] -= layout.takes[use]
-        for step in range(finish, profiles.first[balance] + profiles.count[balance] if net else finish):
+        for step in range(finish, profiles.first[balance] + profiles.length[balance] if net else finish):
             profiles.level[step] -= net
         delivers |= net < 0 or layout.takes[use] < 0
     return delivers
@@ -251,13 +251,13 @@ def _book(layout: Layout, space: Workspace, task: int) -> bool:
 @inline_kernel
 def _step_at(profiles: Profiles, balance: int, time: int) -> int:
     """The step that begins at a time, made if need be."""
-    low, high = profiles.first[balance], profiles.first[balance] + profiles.count[balance]
+    low, high = profiles.first[balance], profiles.first[balance] + profiles.length[balance]
     step = low + int(np.searchsorted(profiles.time[low:high], time, side="left"))
     if step == high or profiles.time[step] != time:
         for at in range(high, step - 1, -1):
             profiles.time[at], profiles.level[at] = profiles.time[at - 1], profiles.level[at - 1]
         profiles.time[step] = time
-        profiles.count[balance] += 1
+        profiles.length[balance] += 1
     return int(step)
 
 
@@ -282,9 +282,9 @@ def _raise_releases(layout: Layout, space: Workspace) -> int:
 def _shortfall(layout: Layout, profiles: Profiles) -> int:
     """How many steps lie below zero. A fixed withdrawal can put one there before any task is placed."""
     count = 0
-    for balance in range(len(profiles.count)):
+    for balance in range(len(profiles.length)):
         if layout.when[balance] == ALWAYS:
-            for step in range(profiles.first[balance], profiles.first[balance] + profiles.count[balance]):
+            for step in range(profiles.first[balance], profiles.first[balance] + profiles.length[balance]):
                 count += profiles.level[step] < 0
     return count
 
