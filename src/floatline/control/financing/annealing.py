@@ -23,8 +23,10 @@ _MOVES_A_TASK, _FEWEST_MOVES = 2_000, 100_000
 _MOVES_A_SLICE, _MOVES_UNCOMPILED = 2_000, 10
 _STEPS_A_MOVE = 500
 _SNAPSHOTS = 10
-# As shares of the first peak: how far below the peak a shortfall still counts, and the temperature.
-_SOFTNESS, _HEAT = (0.03, 0.0003), (0.3, 0.0003)
+_IDLE_RUNS, _CLOSE_ENOUGH = 3, 0.005  # Restarts end after so many that gain less than this share.
+# First and last: how far below the peak a shortfall still counts, as a share of the first peak, and the
+# temperature, as a share of a task's mean cost a month.
+_SOFTNESS, _HEAT = (0.1, 0.0005), (2.0, 0.0005)
 _VISITS_A_TASK = 8  # before a cycle of links is taken to be pushing itself for ever
 
 
@@ -80,18 +82,38 @@ class _Walk:
 def annealed(
     problem: Financing, plan: Plan, enough: float, search: Search, release: Ints | None = None
 ) -> Plan:
-    """The plan of least peak found from this one, which ``release`` holds back. It stops at ``enough``."""
+    """The plan of least peak found from this one, which ``release`` holds back. It stops at ``enough``.
+
+    A run may freeze with one large task in the wrong month, so there are several while time allows.
+    """
+    best, random, idle, seconds = plan, np.random.default_rng(search.seed), 0, 0.0
+    while idle < _IDLE_RUNS and problem.payments.cost.any() and search.remaining > seconds:
+        clock, least = search.part(), problem.peak(best)
+        if least <= enough * (1 + _CLOSE_ENOUGH * (seconds > 0)):
+            break
+        found = _cooled(problem, plan, release, enough, random, clock)
+        idle = 0 if problem.peak(found) < least * (1 - _CLOSE_ENOUGH) else idle + 1
+        best, seconds = min(best, found, key=problem.peak), clock.elapsed
+    return best
+
+
+def _cooled(
+    problem: Financing,
+    plan: Plan,
+    release: Ints | None,
+    enough: float,
+    random: np.random.Generator,
+    clock: Search,
+) -> Plan:
+    """One run, which cools over its budget of moves or its time, whichever ends first."""
     costs = problem.payments.cost
     tasks = np.flatnonzero(costs)
-    if not len(tasks):
-        return plan
-    random, budget = np.random.default_rng(search.seed), max(_FEWEST_MOVES, _MOVES_A_TASK * len(tasks))
-    walk, done, clock = _Walk(problem, plan, _STEPS_A_MOVE * budget), 0, search.part()
+    budget = max(_FEWEST_MOVES, _MOVES_A_TASK * len(tasks))
+    walk, done, bests = _Walk(problem, plan, _STEPS_A_MOVE * budget), 0, list[Plan]()
     if release is not None:
         walk.state.release[:] = np.maximum(walk.state.release, release)
     scale = max(float(walk.least), problem.tolerance)
     typical = min(float(np.abs(costs[tasks]).mean()), scale) / len(problem.payments.fixed)
-    bests = [plan]
     while walk.least > enough and done < budget and not clock.expired:
         progress = max(done / budget, clock.elapsed / (clock.elapsed + clock.remaining))
         if progress * _SNAPSHOTS > len(bests):

@@ -14,10 +14,10 @@ from floatline.rcpsp.calendars.genetic import GeneticAlgorithm
 from floatline.runtime.kernel import Ints
 from floatline.runtime.search import Search
 
-_SMALL, _MOST_FOR_CP = 20, 150  # tasks with work to do
+_SMALL, _MOST_FOR_CP = 20, 60  # tasks with work to do
 _SHARES_OF_DELAY = (1, 0.9, 0.7, 0.4, 0)
 _STEPS_TO_LEVEL = 12
-_SECONDS_UNAIDED, _SECONDS_TO_PROVE = 5.0, 10.0
+_SECONDS_UNAIDED, _SECONDS_AIDED, _SECONDS_TO_PROVE = 5.0, 20.0, 10.0
 
 
 def least_overdraft(
@@ -38,7 +38,7 @@ def least_overdraft(
     if not ended and problem.peak(plan) > enough:
         plan = _heuristic(problem, plan, enough, main.part(main.remaining * (2 / 3 if exact else 1)))
         if exact and problem.peak(plan) > enough and not main.expired:
-            plan, ended = _improved(problem, plan, main)
+            plan, ended = _improved(problem, plan, main.part(_SECONDS_AIDED))
     if plan is not problem.first:
         plan = trimmed(problem, plan, search)
     if ended and problem.peak(plan) > enough and not len(problem.followers):
