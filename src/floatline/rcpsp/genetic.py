@@ -12,8 +12,6 @@ from floatline.network.scale import NO_LIMIT
 from floatline.rcpsp.branch_and_bound.driver import PYTHON_SLICE, SLICE
 from floatline.rcpsp.incumbent import Incumbent
 from floatline.rcpsp.population import (
-    BEST,
-    SCORED,
     UNSCORED,
     Population,
     copy_into,
@@ -26,10 +24,7 @@ from floatline.rcpsp.priority_rules import Priorities
 from floatline.rcpsp.sgs.layout import NO_TEMPLATE, Layout, layout_of, mirrored
 from floatline.rcpsp.sgs.serial import (
     LATE,
-    MISFIT,
-    RETRIES,
     STUCK,
-    WORK,
     Workspace,
     generate,
     latest_first,
@@ -46,7 +41,7 @@ def evolve(
 ) -> None:
     """Score new members, then evolve, ``children`` times in all or until a score is at most ``enough``."""
     for _ in range(children):
-        if population.counters[BEST] <= enough:
+        if population.progress[0].best <= enough:
             return
         next_child(population)
         select(population, _justify(forward, backward, space, population))
@@ -92,7 +87,7 @@ class GeneticAlgorithm:
 
     @property
     def work(self) -> int:
-        return 100 * self._size * self.children + int(self._space.blocks[WORK])
+        return 100 * self._size * self.children + int(self._space.blocks[0].work)
 
     @property
     def is_valid(self) -> bool:
@@ -110,8 +105,8 @@ class GeneticAlgorithm:
         children = max(1, min(work * self.children // (self.work + 1), self.children // 2))
         self.children += children
         self._evolve(population, children, LATE - 1 if incumbent.search.satisfied else incumbent.bound)
-        self.best = min(self.best, int(population.counters[BEST]))
-        if population.counters[BEST] < min(LATE, incumbent.finish):
+        self.best = min(self.best, int(population.progress[0].best))
+        if population.progress[0].best < min(LATE, incumbent.finish):
             self._offered = population.best_start.copy()
             incumbent.offer(self._offered, method)
         if self.best >= STUCK:
@@ -126,7 +121,7 @@ class GeneticAlgorithm:
             return
         population = self._population_of(np.argsort(incumbent.start, kind="stable")[None])
         self._evolve(population, 1, 0)
-        if population.counters[BEST] <= incumbent.finish:
+        if population.progress[0].best <= incumbent.finish:
             incumbent.replace(population.best_start)
 
     def _evolve(self, population: Population, children: int, enough: int) -> None:
@@ -149,9 +144,9 @@ class GeneticAlgorithm:
 
     def _unstick(self) -> None:
         # Either a block did not fit, or the stock ran out with nothing left that would bring more.
-        block, self._space.blocks[MISFIT] = int(self._space.blocks[MISFIT]), -1
+        block, self._space.blocks[0].misfit = int(self._space.blocks[0].misfit), -1
         if block >= 0 and self._fit_block(block):
-            self._population.counters[SCORED] = 0
+            self._population.progress[0].scored = 0
         elif not self._thrifty and len(self._incumbent.problem.initial):
             self._thrifty, self._lists, self.populations = True, self._priorities.lists(thrifty=True), 0
             self._population = self._new_population()
@@ -162,7 +157,9 @@ class GeneticAlgorithm:
         incumbent, layout = self._incumbent, self._forward
         tasks = layout.members[block : block + layout.block_size[layout.members[block]]]
         if len(tasks) > min(_LARGEST_TEMPLATE, self._size // 2) or not incumbent.problem.demand[tasks].any():
-            self._space.blocks[RETRIES] = min(2 * self._space.blocks[RETRIES], _MOST_RETRIES, 4 * len(tasks))
+            self._space.blocks[0].retries = min(
+                2 * self._space.blocks[0].retries, _MOST_RETRIES, 4 * len(tasks)
+            )
             return False
         outcome = solve_block(incumbent.problem, tasks, incumbent.search, 3 * SLICE)
         if outcome.status == "infeasible":

@@ -51,8 +51,6 @@ def solve(network: Network, search: Search, *, with_cp: bool) -> Solution | None
     if dense is None or len(dense.jobs.options.within) > _MOST_CHOICES:
         return None
     incumbent = Incumbent(problem, search, "population")
-    bound = least_finish(network)
-    incumbent.prove(NO_LIMIT if bound > network.due.max() else bound, "population")
     times = floats_of(problem.duration, problem.arcs, problem.release, np.full(network.size, NO_LIMIT))
     new_genetic = partial(DenseGeneticAlgorithm, incumbent, dense, times, compiled=True)
     genetic, search = new_genetic(search.seed), incumbent.search
@@ -61,6 +59,9 @@ def solve(network: Network, search: Search, *, with_cp: bool) -> Solution | None
     if with_cp and search.workers > 1 and not is_cached(evolve_dense):
         _improve(network, incumbent, search.part(min(_HEAD_START, search.remaining / 4)))
     _evolve(incumbent, genetic, _WARM_UP)
+    if not search.expired or not incumbent.bound:
+        bound = least_finish(network, search.part(search.remaining / 8))
+        incumbent.prove(NO_LIMIT if bound > network.due.max() else bound, incumbent.method)
     few = None if search.expired or incumbent.start is None else few_variants(dense.jobs, _MOST_VARIANTS)
     if few:
         _by_variant(incumbent, genetic, few)

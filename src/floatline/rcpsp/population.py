@@ -14,13 +14,15 @@ from floatline.runtime.kernel import Ints, inline_kernel, lean_kernel
 
 UNSCORED = 4 * NO_LIMIT
 
-# The cells of `Population.counters`.
-RANDOM = 0
-SCORED = 1  # how many members have been scheduled
-STALLED = 2  # children since one last beat its parent
-BEST = 3  # the best score so far
-MOTHER = 4
-FATHER = 5
+_PROGRESS = np.dtype(
+    [
+        ("scored", np.int64),  # how many members have been scheduled
+        ("stalled", np.int64),  # children since one last beat its parent
+        ("best", np.int64),  # the best score so far
+        ("mother", np.int64),
+        ("father", np.int64),
+    ]
+)
 
 
 class Population(NamedTuple):
@@ -33,65 +35,66 @@ class Population(NamedTuple):
     child_order: Ints
     child_start: Ints
     spare: Ints  # one cell a task, which the decoder may overwrite
-    counters: Ints
+    random: Ints  # the state of `draw`
+    progress: Any  # one record: mypy cannot see its fields
 
 
 def new_population(order: Ints, seed: int) -> Population:
     """A population of the lists in the rows of ``order``, none of them scheduled yet."""
-    counters = np.zeros(FATHER + 1, np.int64)
-    counters[RANDOM], counters[BEST] = seed % (2**31 - 2) + 1, UNSCORED
+    random = np.array([seed % (2**31 - 2) + 1])
+    progress = np.array([(0, 0, UNSCORED, 0, 0)], _PROGRESS).view(np.recarray)
     best_start, child_order, child_start, spare = np.zeros((4, order.shape[1]), np.int64)
     score = np.full(len(order), UNSCORED)
     return Population(
-        order, np.zeros_like(order), score, best_start, child_order, child_start, spare, counters
+        order, np.zeros_like(order), score, best_start, child_order, child_start, spare, random, progress
     )
 
 
 def has_converged(population: Population) -> bool:
     """Whether children have long stopped beating their parents."""
-    return bool(population.counters[STALLED] > 20 * len(population.score))
+    return bool(population.progress[0].stalled > 20 * len(population.score))
 
 
 @lean_kernel
 def next_child(population: Population) -> None:
     """Fill ``child_order`` with the next unscored member, or else with a mutated crossover of two."""
-    counters, size = population.counters, len(population.score)
-    if counters[SCORED] < size:
-        counters[MOTHER] = counters[FATHER] = counters[SCORED]
-        copy_into(population.order[counters[SCORED]], population.child_order)
+    progress, random, size = population.progress[0], population.random, len(population.score)
+    if progress.scored < size:
+        progress.mother = progress.father = progress.scored
+        copy_into(population.order[progress.scored], population.child_order)
     else:
-        counters[MOTHER] = draw(counters, size)
-        counters[FATHER] = draw(counters, size)
-        mother, father = population.order[counters[MOTHER]], population.order[counters[FATHER]]
-        crossover(mother, father, population.child_order, population.spare, counters)
-        _mutate(population.child_order, counters)
+        progress.mother = draw(random, size)
+        progress.father = draw(random, size)
+        mother, father = population.order[progress.mother], population.order[progress.father]
+        crossover(mother, father, population.child_order, population.spare, random)
+        _mutate(population.child_order, random)
 
 
 @lean_kernel
 def select(population: Population, score: int) -> None:
     """Let the scheduled child replace the parent it is most like, unless it is worse (crowding)."""
-    counters, start = population.counters, population.child_start
-    member, father = counters[MOTHER], counters[FATHER]
-    if counters[SCORED] < len(population.score):
-        counters[SCORED] += 1
+    progress, start = population.progress[0], population.child_start
+    member, father = progress.mother, progress.father
+    if progress.scored < len(population.score):
+        progress.scored += 1
     else:
         if _distance(population.start[father], start) < _distance(population.start[member], start):
             member = father
-        counters[STALLED] = 0 if score < population.score[member] else counters[STALLED] + 1
+        progress.stalled = 0 if score < population.score[member] else progress.stalled + 1
     if score <= population.score[member]:
         population.score[member] = score
         copy_into(population.child_order, population.order[member])
         copy_into(start, population.start[member])
-    if score < counters[BEST]:
-        counters[BEST] = score
+    if score < progress.best:
+        progress.best = score
         copy_into(start, population.best_start)
 
 
 @lean_kernel
-def crossover(mother: Ints, father: Ints, child: Ints, taken: Ints, counters: Ints) -> tuple[int, int]:
+def crossover(mother: Ints, father: Ints, child: Ints, taken: Ints, random: Ints) -> tuple[int, int]:
     """Two-point crossover (Hartmann 1998). Returns the stretch of the child that has the father's order."""
     size = len(child)
-    one, other = draw(counters, size + 1), draw(counters, size + 1)
+    one, other = draw(random, size + 1), draw(random, size + 1)
     for task in range(size):
         taken[task] = 0
     count = 0
@@ -106,9 +109,9 @@ def crossover(mother: Ints, father: Ints, child: Ints, taken: Ints, counters: In
 
 
 @lean_kernel
-def _mutate(order: Ints, counters: Ints) -> None:
-    for _ in range(draw(counters, 3)):
-        source, target = draw(counters, len(order)), draw(counters, len(order))
+def _mutate(order: Ints, random: Ints) -> None:
+    for _ in range(draw(random, 3)):
+        source, target = draw(random, len(order)), draw(random, len(order))
         step = 1 if source < target else -1
         for position in range(source, target, step):
             order[position], order[position + step] = order[position + step], order[position]
@@ -123,11 +126,11 @@ def _distance(one: Ints, other: Ints) -> float:
 
 
 @inline_kernel
-def draw(counters: Ints, below: int) -> int:
+def draw(random: Ints, below: int) -> int:
     """A random number from 0 to ``below - 1``."""
     # Lehmer's generator never overflows, so it gives the same numbers compiled or not.
-    counters[RANDOM] = counters[RANDOM] * 48271 % 2147483647
-    return int(counters[RANDOM] * below >> 31)
+    random[0] = random[0] * 48271 % 2147483647
+    return int(random[0] * below >> 31)
 
 
 @inline_kernel

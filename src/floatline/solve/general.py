@@ -125,11 +125,11 @@ def _step(search: Search, share: float) -> Search:
 
 def _first_plan(network: Network, request: Request, search: Search, advice: Advice | None) -> Solution:
     """Level a few likely choices quickly, and go on with the best: to the end, if CP-SAT cannot follow."""
-    bound = least_finish(network)
+    bound = least_finish(network, _step(search, 1 / 8))
     advised = list(advice(_step(search, 1 / 3))) if advice else []
     if not advised and suits(free := network.without_limits()):
         advised = [_best_variant(free, request.goal, _step(search, 1 / 4))]
-    if bound > network.due.max() or any(item.status == "infeasible" for item in advised):
+    if bound > min(NO_LIMIT - 1, network.due.max()) or any(item.status == "infeasible" for item in advised):
         return Solution("infeasible", None, NO_LIMIT, METHOD)
     bound = max([bound, *(item.bound for item in advised)])
     choices = _likely_choices(network, request, [item.plan for item in advised if item.plan], search)

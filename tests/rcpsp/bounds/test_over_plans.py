@@ -1,3 +1,4 @@
+import random
 from dataclasses import replace
 
 import pytest
@@ -5,7 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import floatline
-from floatline import Project, Resource, Task
+from floatline import Link, Project, Resource, Task
+from floatline.rcpsp.bounds.choices import least_finish
+from floatline.runtime.search import Search
+from floatline.solve.request import Request, compile_network
+from tests.support.mixed import every_plan, random_project
 from tests.support.projects import projects
 
 
@@ -40,3 +45,36 @@ def test_no_bound_is_above_the_best_plan(project):
     best = floatline.schedule(project, explain=False, workers=1)
     if best.status != "infeasible":
         assert floatline.bounds(project, only="shift,energy,iflow", explain=False).lower_bound <= best.finish
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**6).map(random.Random))
+def test_the_bound_over_choices_is_never_above_the_best_plan(draw):
+    project, budget, crash = random_project(draw), draw.choice([None, 6]), draw.random() < 0.3
+    network = compile_network(project, Request(budget=budget, crash=crash))
+    bound = least_finish(network, Search())
+    assert all(bound <= finish for finish, _, _ in every_plan(project, budget, crash))
+
+
+def lifts(**crane):
+    ways = {"crane": crane, "hoist": {}}
+    return [
+        Task(f"{way}{job}", 4, uses={way: 1}, option=f"lift{job}/{way}", **more)
+        for job in range(6)
+        for way, more in ways.items()
+    ]
+
+
+def test_options_that_spare_each_others_crews_still_share_the_work():
+    crews = [Resource("crane", 1), Resource("hoist", 1)]
+    network = compile_network(Project(lifts(), resources=crews), Request())
+    assert least_finish(network, Search()) == 12
+    network = compile_network(Project(lifts(cost=10), resources=crews), Request(budget=10))
+    assert least_finish(network, Search()) == 20
+
+
+def test_a_chain_runs_through_choices():
+    ways = ("crane", "hoist")
+    links = [Link(f"{a}{job}", f"{b}{job + 1}") for job in range(5) for a in ways for b in ways]
+    project = Project(lifts(), links, resources=[Resource(way, 9) for way in ways])
+    assert least_finish(compile_network(project, Request())) == 24

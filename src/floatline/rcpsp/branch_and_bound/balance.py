@@ -51,7 +51,7 @@ def _check_point(s: State, loads: Loads, load: int, node: int, offset: int) -> b
 def _keep_off(s: State, loads: Loads, load: int, node: int, offset: int, room: int) -> bool:
     # If an item that has begun were unfinished at the point, so would be all that surely end after it.
     # Likewise, if an unfinished item had begun, so would all that surely begin before it.
-    distance, begun, unfinished = s.distance, s.scratch[1], s.scratch[2]
+    distance, begun, unfinished = s.distance, s.step_time, s.step_room
     ending, beginning, end_weight, begin_weight = 0, 0, 0, 0
     for item in range(loads.first[load], loads.first[load + 1]):
         other, begin, end = loads.node[item], loads.begin[item], loads.end[item]

@@ -19,10 +19,10 @@ def choose(s: State, loads: Loads) -> tuple[int, int, int]:
     chosen, highest, first_time = (-1, -1, 0), -1.0, NO_LIMIT
     for load in range(len(loads.capacity)):
         for step in range(profile(s, loads, load, s.by_start, True)):
-            time = s.scratch[1, step]
-            if s.scratch[2, step] < 0 and (time < first_time or s.now[0].conflicts):
+            time = s.step_time[step]
+            if s.step_room[step] < 0 and (time < first_time or s.now[0].conflicts):
                 count = _weighing_at(s, loads, load, time)
-                rule, score = _separate(s, loads, s.scratch[0, :count], time)
+                rule, score = _separate(s, loads, s.listed[:count], time)
                 if score > highest or (score == highest and time < first_time):
                     chosen, highest, first_time = rule, score, time
     return chosen
@@ -30,7 +30,7 @@ def choose(s: State, loads: Loads) -> tuple[int, int, int]:
 
 @lean_kernel
 def _weighing_at(s: State, loads: Loads, load: int, time: int) -> int:
-    items, count = s.scratch[0], 0
+    items, count = s.listed, 0
     for item in range(loads.first[load], loads.first[load + 1]):
         start = s.distance[s.now[0].origin, loads.node[item]]
         items[count] = item

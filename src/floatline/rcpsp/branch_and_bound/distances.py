@@ -47,7 +47,7 @@ def enforce(s: State) -> bool:
         now.full = 1
         return False
     # A distance can grow only if both its halves do: from its tail to `head`, and from `tail` to its head.
-    heads, count, top = s.scratch[0], 0, now.changes
+    heads, count, top = s.listed, 0, now.changes
     for node in range(size):
         heads[count] = node
         count += lag + distance[head, node] > distance[tail, node]

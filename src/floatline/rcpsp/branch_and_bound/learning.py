@@ -100,7 +100,7 @@ def _record(s: State, position: int) -> None:
 def _blame(s: State, tail: int, head: int, lag: int) -> None:
     # A distance was made by one rule and two older distances, to its tail and from its head.
     distance, latest, changes = s.distance, s.latest, s.changes
-    stack, top = s.scratch[0], 0
+    stack, top = s.listed, 0
     while True:
         position = since(distance, latest, changes, tail, head, lag)
         s.now[0].work += 10

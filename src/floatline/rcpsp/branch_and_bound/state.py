@@ -65,7 +65,9 @@ class State(NamedTuple):
     by_time: Records  # two entries an item, kept nearly sorted from one timetable to the next
     by_start: Records  # the same, for the earliest schedule
     entries: Records  # scratch
-    scratch: Ints  # [row, :]
+    listed: Ints  # the items, nodes or rules that one routine is working through
+    step_time: Ints  # the steps of a load's profile; the balance constraint borrows both arrays
+    step_room: Ints
 
 
 def new_state(problem: Problem, loads: Loads, linked: bool = True) -> State:
@@ -90,6 +92,7 @@ def new_state(problem: Problem, loads: Loads, linked: bool = True) -> State:
     by_time.key = np.arange(2 * items)
     rules = min(50 * size * size, 1_000_000)
     literals = min(2_000 * size * size, _MOST_LITERALS)
+    listed, step_time, step_room = np.empty((3, 2 * items + 6 * size + 2), np.int64)
     return State(
         now=now,
         distance=distance,
@@ -107,7 +110,9 @@ def new_state(problem: Problem, loads: Loads, linked: bool = True) -> State:
         by_time=by_time,
         by_start=by_time.copy(),
         entries=_empty(items + 1, _ENTRY),
-        scratch=np.empty((3, 2 * items + 6 * size + 2), np.int64),
+        listed=listed,
+        step_time=step_time,
+        step_room=step_room,
     )
 
 

@@ -17,7 +17,7 @@ def timetable(s: State, loads: Loads, load: int) -> bool:
     """Narrow the windows of a load's items. False on a dead end."""
     origin = s.now[0].origin
     steps = profile(s, loads, load, s.by_time, False)
-    times, rooms = s.scratch[1], s.scratch[2]
+    times, rooms = s.step_time, s.step_room
     tightest = 0
     for step in range(steps):
         if rooms[step] < rooms[tightest]:
@@ -34,8 +34,8 @@ def timetable(s: State, loads: Loads, load: int) -> bool:
 def profile(s: State, loads: Loads, load: int, order: Records, earliest: bool) -> int:
     """The room on a load over time, under its compulsory parts or else under the earliest schedule.
 
-    Returns the number of steps; step ``k`` lasts from ``scratch[1, k]`` to ``scratch[1, k + 1]`` with
-    ``scratch[2, k]`` to spare.
+    Returns the number of steps; step ``k`` lasts from ``step_time[k]`` to ``step_time[k + 1]`` with
+    ``step_room[k]`` to spare.
     """
     distance, origin = s.distance, s.now[0].origin
     first, last = 2 * loads.first[load], 2 * loads.first[load + 1]
@@ -48,7 +48,7 @@ def profile(s: State, loads: Loads, load: int, order: Records, earliest: bool) -
         end = min(distance[origin, node] + loads.end[item], NO_LIMIT)
         entry.time = max(begin, end) if entry.key & 1 else begin
     sort_by_time(order, first, last)
-    times, rooms, steps = s.scratch[1], s.scratch[2], 0
+    times, rooms, steps = s.step_time, s.step_room, 0
     times[0], rooms[0] = 0, loads.capacity[load]
     for position in range(first, last):
         entry = order[position]
@@ -66,7 +66,7 @@ def profile(s: State, loads: Loads, load: int, order: Records, earliest: bool) -
 def _narrow(s: State, loads: Loads, load: int, item: int, steps: int) -> bool:
     # The profile may be stale, which only makes it roomier. The item's own part is never looked at.
     distance, origin, node = s.distance, s.now[0].origin, loads.node[item]
-    times, rooms = s.scratch[1], s.scratch[2]
+    times, rooms = s.step_time, s.step_room
     begin, end, weight = loads.begin[item], loads.end[item], loads.weight[item]
     early, late = distance[origin, node], -distance[node, origin]
     if not may_move_windows(s):

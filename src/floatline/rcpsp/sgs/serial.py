@@ -3,7 +3,7 @@
 Tasks tied by maximum lags are placed as a block: one by one if that works, else rigidly by a template.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,42 +12,42 @@ from floatline.rcpsp.sgs.layout import NO_TEMPLATE, STOCK_GUARD, Layout
 from floatline.rcpsp.sgs.profile import LAST, Profile, book, earliest_fit, locate, new_profile, reset, split
 from floatline.runtime.kernel import Ints, inline_kernel, lean_kernel
 
-# The rows of `Workspace.scratch`, each indexed by task (or by block, which is a position among the tasks).
-READY = 0  # the earliest start that the blocks already placed allow
-NEAR = 1  # a step of the profile close to that time
-WAITING = 2  # by block: arcs from blocks not yet placed
-STAGE = 3  # by block: how far the list has come with it
-DEFERRED = 4  # a stack of blocks to try now
-STARVED = 5  # blocks that wait for stock
-RANK = 6  # position in the list
-BEGIN = 7  # the step at the task's start, or -1 while it is not placed
-END = 8  # the step at its finish
-FLOOR = 9  # inside a block: the start below which it has failed to fit
-QUEUE = 10
-QUEUED = 11
-SEQUENCE = 12  # all tasks in the order of their placing
-SAME_END = 13
-
-# The cells of `Workspace.blocks`.
-RETRIES = 0  # how often a block may be taken apart
-MISFIT = 1  # the last block that did not fit, or -1
-WORK = 2  # steps spent on blocks
+_BLOCKS = np.dtype(
+    [
+        ("retries", np.int64),  # how often a block may be taken apart
+        ("misfit", np.int64),  # the last block that did not fit, or -1
+        ("work", np.int64),  # steps spent on blocks
+    ]
+)
 
 
 class Workspace(NamedTuple):
+    """Arrays are by task, or by block, which is a position among the tasks."""
+
     profile: Profile
-    start: Ints
-    scratch: Ints
     ending: Ints  # by step: a task that finishes there
-    blocks: Ints
+    blocks: Any  # one record: mypy cannot see its fields
+    start: Ints
+    ready: Ints  # the earliest start that the blocks already placed allow
+    near: Ints  # a step of the profile close to that time
+    waiting: Ints  # by block: arcs from blocks not yet placed
+    stage: Ints  # by block: how far the list has come with it
+    deferred: Ints  # a stack of blocks to try now
+    starved: Ints  # blocks that wait for stock
+    rank: Ints  # position in the list
+    begin: Ints  # the step at the task's start, or -1 while it is not placed
+    end: Ints  # the step at its finish
+    floor: Ints  # inside a block: the start below which it has failed to fit
+    queue: Ints
+    queued: Ints
+    sequence: Ints  # all tasks in the order of their placing
+    same_end: Ints  # the next task that finishes at the same step
 
 
 def new_workspace(layout: Layout) -> Workspace:
-    profile, size = new_profile(layout), len(layout.duration)
-    scratch = np.zeros((SAME_END + 1, size), np.int64)
-    return Workspace(
-        profile, np.zeros(size, np.int64), scratch, np.empty_like(profile.time), np.array([10, -1, 0])
-    )
+    profile, blocks = new_profile(layout), np.array([(10, -1, 0)], _BLOCKS).view(np.recarray)
+    by_task = np.zeros((len(Workspace._fields) - 3, len(layout.duration)), np.int64)
+    return Workspace(profile, np.empty_like(profile.time), blocks, *by_task)
 
 
 @inline_kernel
@@ -55,13 +55,13 @@ def place(layout: Layout, space: Workspace, task: int, time: int, near: int) -> 
     begin = split(space.profile, near, time)
     end = split(space.profile, begin, time + layout.duration[task])
     book(space.profile, layout.needs, task, begin, end, 1)
-    space.start[task], space.scratch[BEGIN, task], space.scratch[END, task] = time, begin, end
+    space.start[task], space.begin[task], space.end[task] = time, begin, end
 
 
 @lean_kernel
 def unplace(layout: Layout, space: Workspace, task: int) -> None:
-    book(space.profile, layout.needs, task, space.scratch[BEGIN, task], space.scratch[END, task], -1)
-    space.scratch[BEGIN, task] = -1
+    book(space.profile, layout.needs, task, space.begin[task], space.end[task], -1)
+    space.begin[task] = -1
 
 
 # A score is a valid schedule's finish, LATE plus how far it misses its limits, or STUCK plus tasks left out.
@@ -77,12 +77,12 @@ def generate(layout: Layout, space: Workspace, order: Ints) -> int:
 
     A task whose predecessors or stock are not there yet is placed as soon as they are.
     """
-    size, scratch = len(order), space.scratch
-    stage, waiting, deferred, starved = scratch[STAGE], scratch[WAITING], scratch[DEFERRED], scratch[STARVED]
+    size = len(order)
+    stage, waiting, deferred, starved = space.stage, space.waiting, space.deferred, space.starved
     reset(space.profile, layout.opening, layout.changes)
     for task in range(size):
-        scratch[READY, task], scratch[NEAR, task], scratch[BEGIN, task] = layout.release[task], 0, -1
-        waiting[task], stage[task], scratch[RANK, order[task]] = layout.waiting[task], _UNSEEN, task
+        space.ready[task], space.near[task], space.begin[task] = layout.release[task], 0, -1
+        waiting[task], stage[task], space.rank[order[task]] = layout.waiting[task], _UNSEEN, task
     placed, hungry = 0, 0
     for listed in order:
         block = layout.block[listed]
@@ -101,18 +101,18 @@ def generate(layout: Layout, space: Workspace, order: Ints) -> int:
                     layout.needs,
                     task,
                     layout.duration[task],
-                    scratch[READY, task],
-                    scratch[NEAR, task],
+                    space.ready[task],
+                    space.near[task],
                 )
                 fitted = time >= 0
                 if fitted:
                     place(layout, space, task, time, near)
-                    scratch[SEQUENCE, placed] = task
+                    space.sequence[placed] = task
             else:
-                fitted = place_block(layout, space, block, scratch[SEQUENCE, placed : placed + count])
+                fitted = place_block(layout, space, block, space.sequence[placed : placed + count])
             if fitted:
                 for position in range(placed, placed + count):
-                    task = scratch[SEQUENCE, position]
+                    task = space.sequence[position]
                     top = _release_successors(layout, space, task, top)
                     supplied = supplied or (hungry > 0 and _supplies(layout, task))
                 placed += count
@@ -129,11 +129,11 @@ def generate(layout: Layout, space: Workspace, order: Ints) -> int:
 @lean_kernel
 def latest_first(space: Workspace, order: Ints) -> None:
     """List a whole schedule's tasks by falling finish, as the pass in the other direction wants them."""
-    profile, ending, same_end = space.profile, space.ending, space.scratch[SAME_END]
+    profile, ending, same_end = space.profile, space.ending, space.same_end
     for step in range(profile.previous[0]):
         ending[step] = -1
-    for task in space.scratch[SEQUENCE]:
-        step = space.scratch[END, task]
+    for task in space.sequence:
+        step = space.end[task]
         same_end[task], ending[step] = ending[step], task
     count, step = 0, LAST
     while count < len(order):
@@ -146,16 +146,16 @@ def latest_first(space: Workspace, order: Ints) -> None:
 
 @inline_kernel
 def _release_successors(layout: Layout, space: Workspace, task: int, top: int) -> int:
-    graph, scratch = layout.onward, space.scratch
+    graph = layout.onward
     for arc in range(graph.first[task], graph.first[task + 1]):
         head, time = graph.head[arc], space.start[task] + graph.weight[arc]
-        later = time > scratch[READY, head]
-        scratch[NEAR, head] = scratch[END, task] if later else scratch[NEAR, head]
-        scratch[READY, head] = max(time, scratch[READY, head])
+        later = time > space.ready[head]
+        space.near[head] = space.end[task] if later else space.near[head]
+        space.ready[head] = max(time, space.ready[head])
         block = layout.block[head]
-        scratch[WAITING, block] -= 1
-        if scratch[STAGE, block] == _SEEN and scratch[WAITING, block] == 0:
-            scratch[DEFERRED, top] = block
+        space.waiting[block] -= 1
+        if space.stage[block] == _SEEN and space.waiting[block] == 0:
+            space.deferred[top] = block
             top += 1
     return top
 
@@ -188,10 +188,10 @@ def _score(layout: Layout, space: Workspace) -> int:
 @lean_kernel
 def place_block(layout: Layout, space: Workspace, block: int, tasks: Ints) -> bool:
     """Place every task of a block, or none. ``tasks`` receives them in the order of their placing."""
-    rank = space.scratch[RANK]
+    rank = space.rank
     for count in range(len(tasks)):
         task = layout.members[block + count]
-        space.scratch[FLOOR, task] = space.scratch[READY, task]
+        space.floor[task] = space.ready[task]
         while count and rank[tasks[count - 1]] > rank[task]:
             tasks[count] = tasks[count - 1]
             count -= 1
@@ -199,7 +199,7 @@ def place_block(layout: Layout, space: Workspace, block: int, tasks: Ints) -> bo
     if _place_one_by_one(layout, space, tasks):
         return True
     if layout.template[tasks[0]] == NO_TEMPLATE:
-        space.blocks[MISFIT] = block
+        space.blocks[0].misfit = block
         return False
     return _place_rigidly(layout, space, tasks)
 
@@ -208,12 +208,12 @@ def place_block(layout: Layout, space: Workspace, block: int, tasks: Ints) -> bo
 def _place_one_by_one(layout: Layout, space: Workspace, tasks: Ints) -> bool:
     # `start` holds each task's earliest start. When a delay would move a task already placed, that task
     # gets a later floor and everything from it on is placed again (Franck, Neumann and Schwindt 2001).
-    start, floor, near = space.start, space.scratch[FLOOR], space.scratch[NEAR, tasks[0]]
-    placed, retries, skipped = 0, space.blocks[RETRIES], 0
+    start, floor, near = space.start, space.floor, space.near[tasks[0]]
+    placed, retries, skipped = 0, space.blocks[0].retries, 0
     _restart(layout, space, tasks, 0)
     while placed + skipped < len(tasks) and retries >= 0 and _has_room(space, len(tasks)):
         task = tasks[placed + skipped]
-        space.blocks[WORK] += 100
+        space.blocks[0].work += 100
         time, near = earliest_fit(space.profile, layout.needs, task, layout.duration[task], start[task], near)
         if time < 0:
             skipped += 1
@@ -222,11 +222,11 @@ def _place_one_by_one(layout: Layout, space: Workspace, tasks: Ints) -> bool:
         kept = placed
         if time > start[task]:
             start[task] = time
-            space.scratch[QUEUE, 0] = task
+            space.queue[0] = task
             _push_on(layout, space, 1)
             for position in range(placed - 1, -1, -1):
                 other = tasks[position]
-                if start[other] > space.profile.time[space.scratch[BEGIN, other]]:
+                if start[other] > space.profile.time[space.begin[other]]:
                     floor[other], kept = start[other], position
         if kept == placed:
             place(layout, space, task, time, near)
@@ -251,19 +251,19 @@ def _restart(layout: Layout, space: Workspace, tasks: Ints, placed: int) -> None
     for position in range(len(tasks)):
         task = tasks[position]
         if position >= placed:
-            space.start[task] = space.scratch[FLOOR, task]
-        space.scratch[QUEUE, position], space.scratch[QUEUED, task] = task, 1
+            space.start[task] = space.floor[task]
+        space.queue[position], space.queued[task] = task, 1
     _push_on(layout, space, len(tasks))
 
 
 @lean_kernel
 def _push_on(layout: Layout, space: Workspace, count: int) -> None:
-    graph, start, queue, queued = layout.inward, space.start, space.scratch[QUEUE], space.scratch[QUEUED]
+    graph, start, queue, queued = layout.inward, space.start, space.queue, space.queued
     front = 0
     while count:
         task = queue[front]
         front, count, queued[task] = (front + 1) % len(queue), count - 1, 0
-        space.blocks[WORK] += 3 + graph.first[task + 1] - graph.first[task]
+        space.blocks[0].work += 3 + graph.first[task + 1] - graph.first[task]
         for arc in range(graph.first[task], graph.first[task + 1]):
             head = graph.head[arc]
             if start[task] + graph.weight[arc] > start[head]:
@@ -275,10 +275,10 @@ def _push_on(layout: Layout, space: Workspace, count: int) -> None:
 
 @lean_kernel
 def _place_rigidly(layout: Layout, space: Workspace, tasks: Ints) -> bool:
-    profile, template, near = space.profile, layout.template, space.scratch[NEAR, tasks[0]]
-    shift = space.scratch[READY, tasks[0]] - template[tasks[0]]
+    profile, template, near = space.profile, layout.template, space.near[tasks[0]]
+    shift = space.ready[tasks[0]] - template[tasks[0]]
     for task in tasks:
-        shift = max(shift, space.scratch[READY, task] - template[task])
+        shift = max(shift, space.ready[task] - template[task])
     # Find a shift at which each task fits alone, which is cheap, before trying them together.
     while _has_room(space, len(tasks)):
         delay, placed = 0, 0
@@ -287,7 +287,7 @@ def _place_rigidly(layout: Layout, space: Workspace, tasks: Ints) -> bool:
                 if delay:
                     break
                 wanted = shift + template[task]
-                space.blocks[WORK] += 50
+                space.blocks[0].work += 50
                 time, near = earliest_fit(profile, layout.needs, task, layout.duration[task], wanted, near)
                 delay = time - wanted if time >= 0 else -int(together)
                 if together and not delay:
