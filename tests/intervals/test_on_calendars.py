@@ -12,13 +12,15 @@ from hypothesis import assume, given, settings
 
 import floatline
 from floatline import InputError, Link, Project, Task, UnsupportedError
-from floatline.intervals.dated.network import DatedNetwork
+from floatline.intervals.dated.network import FLOAT, DatedNetwork, of_tasks
 from floatline.intervals.dated.program import evaluate
+from floatline.intervals.dated.relaxation import relaxed_ranges
 from floatline.intervals.sampling import draw, random_bits, sampler_of
 from floatline.model.calendar import Calendar, SpecialDays, Workdays
 from floatline.model.dated import Constraint, Rules
 from floatline.network.activities import Activities
 from floatline.network.working_time import instant
+from floatline.runtime.search import Search
 from floatline.timing.dated_schedule import schedule_of
 from floatline.timing.passes import plan_dates
 from tests.support.dated import random_dated_project
@@ -295,3 +297,50 @@ def test_durations_that_break_a_maximum_lag_are_left_out_of_the_runs():
     result = floatline.ranges(project, simulate=200, distribution="uniform")
     assert 60 < result.simulation.runs < 140
     assert_within(result, scheduled(SHUTDOWN, {"A": 7, "B": 4}))
+
+
+def test_a_link_from_an_undated_summary_follows_whichever_task_starts_first():
+    tasks = (
+        Task("permit", 2, range=(1, 9)),
+        Task("phase", 0),
+        Task("a", 1, parent="phase"),
+        Task("b", 1, parent="phase", not_before=4),
+        Task("after", 20),
+    )
+    project = Project(tasks, (Link("permit", "a"), Link("phase", "after", "SS")))
+    result = floatline.ranges(project, simulate=50)
+    finishes = [
+        floatline.schedule(replace(project, tasks=(Task("permit", d), *tasks[1:]))).finish for d in (1, 9)
+    ]
+    assert list(result.finish) == finishes == [21, 24]
+    assert (result.status, result.finish_dates, result.simulation.p80_date) == ("optimal", None, None)
+    assert "2000" not in " ".join(result.notes)
+
+
+def test_floats_of_a_chain_with_delays_and_two_calendars_stay_far_below_the_spread_of_the_finish():
+    calendars = week("site", "mon-fri"), week("all", "mon-sun")
+    tasks = [
+        Task(str(n), 5, range=(4, 8), calendar="all" if n % 100 == 50 else None, delay=7 * (n % 100 == 25))
+        for n in range(600)
+    ]
+    links = [Link(str(n), str(n + 1)) for n in range(599)]
+    project = Project(tasks, links, start=date(2027, 3, 1), calendars=calendars)
+    result = floatline.ranges(project, workers=1)
+    assert result.finish[1] - result.finish[0] > 2000
+    assert all(task.float[0] == 0 and task.float[1] < 80 for task in result.tasks)
+    assert_within(result, scheduled(project, {}))
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_the_relaxation_holds_every_scenario(seed):
+    rng = random.Random(seed)
+    project = any_project(rng)
+    assume(all(link.max_lag is None for link in project.links))
+    tasks = [replace(t, constraints=(), assignments=(), delay=rng.choice([0, 0, 2.5])) for t in project.tasks]
+    network = DatedNetwork(replace(project, tasks=tuple(tasks), target_finish=None))
+    found = relaxed_ranges(network.whole, network.shortest >= 0, None, Search(None, 1), 1)
+    assume(found is not None)
+    scenarios = np.array([some_work(rng, network) for _ in range(60)], np.int64)
+    floats = of_tasks(evaluate(network.whole.program, scenarios.T).T, FLOAT)[:, found.tasks]
+    assert ((found.total_float[0] <= floats) & (floats <= found.total_float[1])).all()

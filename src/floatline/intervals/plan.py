@@ -2,14 +2,18 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from datetime import date
 from fractions import Fraction
+from typing import Any
 
-from floatline.model.dated import SPANNING_KINDS
+from floatline.model.calendar import Calendar, Workdays
+from floatline.model.dated import DEFAULT_RULES, SPANNING_KINDS
 from floatline.model.errors import Fault, InputError, UnsupportedError
-from floatline.model.numbers import Number, show, tidy
+from floatline.model.numbers import Number, as_number, show, tidy
 from floatline.model.project import Link, Project
 from floatline.results.base import listing
 from floatline.results.schedule import Schedule
+from floatline.timing.summaries import first_task_links
 
 
 def with_ranges(project: Project, under: Number | None, over: Number | None) -> Project:
@@ -47,6 +51,39 @@ def with_durations(project: Project, durations: list[Number]) -> Project:
         for task, duration in zip(project.tasks, durations)
     )
     return replace(project, tasks=tasks)
+
+
+def first_task_may_change(project: Project, plain: Project) -> bool:
+    """Whether a link leaves the start of a summary whose first task may depend on the durations."""
+    if not (firsts := first_task_links(project, plain)):
+        return False
+    bounds: dict[str, set[tuple[str, str, Number]]] = {task.id: set() for task in plain.tasks}
+    for link in plain.links:
+        bounds[link.successor].add((link.predecessor, link.type, link.lag))
+    release = {task.id: as_number(task.not_before or 0) for task in plain.tasks}
+
+    def never_sooner(task: str, first: str, members: set[str]) -> bool:
+        if any(tail in members and kind[1] == "S" and lag >= 0 for tail, kind, lag in bounds[task]):
+            return True
+        shared = all(bound in bounds[task] and bound[1][1] == "S" for bound in bounds[first])
+        return task == first or (shared and release[first] <= release[task])
+
+    for at, numbers in firsts.items():
+        members = {plain.tasks[number].id for number in numbers}
+        if not all(never_sooner(task, plain.links[at].predecessor, members) for task in members):
+            return True
+    return False
+
+
+def on_unbroken_calendar(project: Project) -> Project:
+    """An undated project on a calendar that always works, where the dated passes give the same times."""
+    calendar = Calendar("always", week=(Workdays("mon-sun", ("00:00-24:00",)),))
+    tasks = tuple(
+        replace(task, calendar=None, kind="task", elapsed=False, delay=0, assignments=())
+        for task in project.tasks
+    )
+    changes: dict[str, Any] = {"calendars": (calendar,), "calendar": calendar.id, "rules": DEFAULT_RULES}
+    return replace(project, tasks=tasks, start=date(2000, 1, 1), **changes)
 
 
 def held_fixed(project: Project, plan: Schedule) -> Project:

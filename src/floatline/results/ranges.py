@@ -252,9 +252,9 @@ def _row(task: TaskRanges) -> SimpleNamespace:
         least=None if task.finished else task.float[0],
         greatest=None if task.finished else task.float[1],
         criticality="finished" if task.finished else task.criticality,
-        possibility=task.possibility,
-        necessity=task.necessity,
-        share=None if task.critical_share is None else round(100 * task.critical_share, 1),
+        possibility=None if task.finished else task.possibility,
+        necessity=None if task.finished else task.necessity,
+        share=None if task.finished or task.critical_share is None else round(100 * task.critical_share, 1),
         inner=inner,
     )
 

@@ -9,7 +9,13 @@ from typing import NamedTuple
 from floatline.intervals.analysis import analyse
 from floatline.intervals.fuzzy import DEFAULT_CUTS, check_cuts, degrees_of
 from floatline.intervals.network import IntervalNetwork
-from floatline.intervals.plan import held_fixed, with_durations, with_ranges
+from floatline.intervals.plan import (
+    first_task_may_change,
+    held_fixed,
+    on_unbroken_calendar,
+    with_durations,
+    with_ranges,
+)
 from floatline.intervals.reporting import range_of, task_rows, why_of, with_degrees, with_samples
 from floatline.intervals.sampling import Distribution
 from floatline.intervals.simulation import check_runs, run_samples
@@ -19,7 +25,7 @@ from floatline.model.numbers import Number, as_number
 from floatline.model.project import Project
 from floatline.network.project_calendars import calendars_of
 from floatline.network.working_time import moment
-from floatline.results.base import Reason, listing
+from floatline.results.base import Note, Reason, listing
 from floatline.results.ranges import Ranges
 from floatline.results.schedule import Schedule
 from floatline.runtime.garbage import collector_paused
@@ -38,6 +44,7 @@ _NO_RANGES = (
 _LOOPS = (
     "With maximum lags or loops of links the guarantees are loose. Durations that break them are left out."
 )
+_ROUNDED = "Times are taken to the nearest 1/1,440 of a unit."
 _NONE_VALID = "None of the durations tried meets them: widen the maximum lags, or narrow the ranges."
 
 
@@ -107,7 +114,10 @@ def ranges(
             ranged = replace(ranged, notes=(*ranged.notes, "Resources and stocks are ignored."))
         if is_plain(ranged):
             plain = with_ranges(prepare(ranged, level=True), *spread)
-            return _with_constant_lags(project, plain, extras, search)
+            if not first_task_may_change(ranged, plain):
+                return _with_constant_lags(project, plain, extras, search)
+            dated = with_ranges(on_unbroken_calendar(ranged), *spread)
+            return _without_dates(plain, _on_calendars(dated, extras, search))
         return _on_calendars(with_ranges(ranged, *spread), extras, search)
 
 
@@ -198,6 +208,19 @@ def _on_calendars(project: Project, extras: _Extras, search: Search) -> Ranges:
     return result
 
 
+def _without_dates(plain: Project, result: Ranges) -> Ranges:
+    """The answer for an undated project that was analysed ``on_unbroken_calendar``."""
+    runs = result.simulation and replace(result.simulation, p50_date=None, p80_date=None, p90_date=None)
+    notes = (*plain.notes, *(note for note in result.notes if not Note.is_routine(note)), _ROUNDED)
+    reason = result.reason and critical_path(with_durations(plain, _shortest(plain))).reason
+    result = replace(result, finish_dates=None, deadline_date=None, reason=reason or result.reason)
+    return replace(result, simulation=runs, notes=tuple(dict.fromkeys(notes)))
+
+
+def _shortest(project: Project) -> list[Number]:
+    return [task.range[0] if task.range else task.duration for task in project.tasks]
+
+
 def _with_missed_limits(project: Project, result: Ranges, reason: Reason | None) -> Ranges:
     """Name the tasks that are known to reach negative float. A ``reason`` makes the project impossible."""
     negative = {task.id for task in result.tasks if (task.inner or task).float[0] < 0}
@@ -220,9 +243,7 @@ def _choose_plan(project: Project, search: Search) -> Schedule:
     plan = _fastest(project, search)
     if plan.status != "infeasible":
         return plan
-    return _fastest(
-        with_durations(project, [t.range[0] if t.range else t.duration for t in project.tasks]), search
-    )
+    return _fastest(with_durations(project, _shortest(project)), search)
 
 
 def _task_number(project: Project, ids: Sequence[str | None], asked: str | None) -> int | None:

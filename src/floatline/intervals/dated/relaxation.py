@@ -33,8 +33,9 @@ from floatline.network.working_time import WorkingTime
 from floatline.runtime.kernel import Flags, Ints
 from floatline.runtime.search import Search
 
-_TICKS_A_MINUTE = 64  # of the commonest calendar, where there are others
-_MARGIN = 1 << 36  # ticks: keeps every time above 0, and every task clear of the end
+_TICKS_A_MINUTE = 5040  # of the commonest calendar, where there are others: usual weeks divide it
+_MARGIN = 1 << 44  # ticks: keeps every time above 0, and every task clear of the end
+_WEEK = 7 * DAY
 _CELLS = 1 << 14  # into which a window of dates is cut to bound a lag over it
 
 # From a calendar, with 0, through others: take the position on each, and move it by so many minutes.
@@ -117,7 +118,7 @@ class _Clock:
         self.main = used.most_common(1)[0][0]
         self._unit = _TICKS_A_MINUTE if len(used) > 1 else 1
         self._first = min(ends(dates[0])[0] for dates in passes.earliest.values())
-        self._last = ends(passes.end)[1] + 7 * DAY
+        self._last = ends(passes.end)[1] + _WEEK
         self._window = min(self._first, *(ends(dates[0])[0] for dates in passes.late.values())), self._last
         self.rate, self._gains = cache(self._rate), cache(self._tabulate)
 
@@ -127,7 +128,8 @@ class _Clock:
         return self._alike[time]
 
     def _rate(self, time: WorkingTime) -> int:
-        usual, own = (max(1, one.between(self._first, self._last)) for one in (self.main, time))
+        last = self._last + (self._first - self._last) % _WEEK
+        usual, own = (max(1, one.between(self._first, last)) for one in (self.main, time))
         return max(1, round(self._unit * usual / own))
 
     def _zero(self, time: WorkingTime) -> int:

@@ -21,7 +21,7 @@ from floatline.model.calendar import DAY
 from floatline.model.numbers import Number
 from floatline.network.project_calendars import days
 from floatline.network.working_time import moment
-from floatline.results.base import listing
+from floatline.results.base import Note, listing
 from floatline.results.ranges import (
     Criticality,
     FloatExtremes,
@@ -67,13 +67,17 @@ def always_misses_a_limit(network: DatedNetwork, found: DatedRanges) -> bool:
 def notes_of(network: DatedNetwork) -> Iterator[str]:
     """The units, and what has no range."""
     activities = network.activities
-    yield (
+    yield Note(
         f"Starts and the finish are working days of the calendar {activities.calendars.main.name!r} from "
         f"{moment(activities.calendars.start):%d %b %Y}. "
-        "Durations and floats are days of each task's own calendar."
+        "Durations and floats are days of each task's own calendar.",
+        routine=True,
     )
+    if activities.rules.critical == "longest_path":
+        yield "As the file asks, a task is critical where it lies on the longest path, whatever its float."
     if followers := len(activities.nodes) - len(network.nodes):
-        yield f"Summaries and level of effort ({followers:,}) follow the other tasks, and are not listed."
+        text = f"Summaries and level of effort ({followers:,}) follow the other tasks, and are not listed."
+        yield Note(text, routine=True)
     varied = (node for node, is_varied in zip(network.nodes, network.shortest < network.longest) if is_varied)
     if fixed := [n.task.label for n in varied if n.expected_finish or (n.start_at and n.finish_at)]:
         yield f"An expected or manual finish sets the length, whatever the range, of {listing(fixed, 5)}."
