@@ -173,6 +173,16 @@ class CalendarSearch:
         """A bound on the cost of finishing by an instant."""
         return self._relaxed_curve.cost_at(self.model.end_at(finish))
 
+    def lie_on_bound(self, plans: Sequence[Savings]) -> bool:
+        """Whether the lines that join these plans are the whole of the relaxation's curve."""
+        curve = self._relaxed_curve
+        points = {self.model.end_at(plan.finish): plan.cost for plan in plans}
+        return (
+            plans[-1].finish == self.model.instant_of(curve.ends[-1])
+            and points.keys() >= set(curve.ends)
+            and all(plan.cost == self.least_cost(plan.finish) for plan in plans)
+        )
+
     @cached_property
     def _relaxed_curve(self) -> _Curve:
         return _Curve(self.model.relaxation(), Search())

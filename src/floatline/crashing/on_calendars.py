@@ -39,7 +39,7 @@ from floatline.verify.dated import dated_violations
 # The exact model is tried on projects with up to so many unfinished tasks.
 _MOST_TASKS_FOR_A_PROOF = 200
 _MOST_TASKS_FOR_A_FRONT = 40
-_MOST_SECONDS_FOR_A_PROOF = 20.0
+_MOST_SECONDS_FOR_A_PROOF = 15.0
 _FORWARD = "The project is crashed forward from its present start, without its target finish."
 
 
@@ -196,6 +196,11 @@ class DatedCrash:
 
     def _front(self, find: Callable[[Search], Front], goal: Goal, name: str | None, search: Search) -> Front:
         front = find(search.part(search.remaining * 0.8))
+        if name is None and front.plans and not front.proved and not search.expired:
+            tight = self._search().lie_on_bound(front.plans)
+            front = front._replace(
+                proved=tight and None not in self._corners(front, None, goal, search)[1][1:]
+            )
         if front.proved or search.expired or len(self.timing.open) > _MOST_TASKS_FOR_A_FRONT:
             return front
         share = search.part(min(search.remaining * 0.7, _MOST_SECONDS_FOR_A_PROOF))
@@ -301,11 +306,6 @@ class DatedCrash:
                 "the crashed project misses its dates, so it is withheld; this is a fault in floatline"
             )
         status = "optimal" if proved else "feasible"
-        # Dates alone do not show what such tasks save.
-        hidden = any(
-            task.assignments or task.expected_finish for task in crashed.tasks if task.id in plan.saved
-        )
-        shortened = {row.id: row.saved for row in rows} if hidden else None
         return CrashPlan(
             status=status,
             finish=schedule.finish,
@@ -319,7 +319,7 @@ class DatedCrash:
                 schedule,
                 status=status,
                 method="crash",
-                shortened=shortened,
+                shortened={row.id: row.saved for row in rows},
                 picks=self.settled.picks,
                 alternatives=self.settled.alternatives,
                 notes=self.notes,

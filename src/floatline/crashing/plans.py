@@ -50,7 +50,9 @@ def plan_of(
         raise InternalError(f"the plan misses its deadline, {_WITHHELD}")
     if proof is not None and proof.bound(setting.fixed) != cost:
         raise InternalError(f"the flow does not prove the plan's cost, {_WITHHELD}")
-    dated = with_dates(setting.original, replace(schedule, status=status))
+    dated = with_dates(
+        setting.original, replace(schedule, status=status, shortened={r.id: r.saved for r in rows})
+    )
     return CrashPlan(
         status=status,
         finish=schedule.finish,

@@ -17,6 +17,7 @@ from floatline.results.schedule import Alternative, Schedule, ScheduledTask
 from floatline.results.table import Table, table_of
 
 _NOT_PROVED = "Every row is a real plan, but they are not proved cheapest."
+_ROWS_PROVED = "Every row is proved cheapest for its finish, but other finishes may be on offer."
 _HIDDEN = {"json": False}
 
 
@@ -259,7 +260,8 @@ class CrashCurve(Crash):
             found = "" if proved else " found"
             lines = [f"{line} The shortest{found} is {end}, for an extra cost of {show(last.cost)}."]
         if not proved:
-            lines.append(_NOT_PROVED)
+            is_tight = all(corner.cost == corner.cost_bound for corner in self.curve)
+            lines.append(_ROWS_PROVED if is_tight else _NOT_PROVED)
         if self._source.deadline_text:
             cost, verdict = (
                 self._source.deadline_cost,

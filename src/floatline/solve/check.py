@@ -111,7 +111,7 @@ def _assumes_more(project: Project, stated: Iterable[ResourceUse], unchecked: It
 def _unlevelled(project: Project, result: Schedule) -> Schedule | None:
     """The dates that fixed tasks must keep. Where choices set them, any are accepted."""
     normal = {task.id: task.duration_left for task in project.tasks if task.crash}
-    is_crashed = any(row.duration < normal.get(row.id, 0) for row in result.tasks)
+    is_crashed = result.shortened or any(row.duration < normal.get(row.id, 0) for row in result.tasks)
     if project.has_options or project.has_alternatives or is_crashed:
         return None
     return schedule(replace(project, deadline=None), level=False, explain=False)

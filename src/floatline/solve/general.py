@@ -20,8 +20,8 @@ Advice: TypeAlias = Callable[[Search], Iterable[Solution]]
 
 METHOD = "cp"
 # CP-SAT alone is slow to find a good plan for more tasks than this, so it is given one.
+# So it is for any number of tasks that can be crashed on several calendars.
 _MOST_TASKS_UNAIDED = 150
-_MOST_CRASHED_TASKS_UNAIDED = 15  # on calendars
 _MOST_SECONDS_A_STEP = 20.0
 _SHARE_FOR_TRIMMING = 1 / 4
 # On calendars, options are left to CP-SAT once the forward pass has had this share of the time.
@@ -43,7 +43,7 @@ def solve(network: Network, request: Request, search: Search, advice: Advice | N
 
     goal = request.goal
     known = Solution("unknown", None, 0, METHOD)
-    unaided = _MOST_CRASHED_TASKS_UNAIDED if any(network.steps) and network.axis else _MOST_TASKS_UNAIDED
+    unaided = 0 if any(network.steps) and not network.is_constant else _MOST_TASKS_UNAIDED
     if request.method == "auto" and suits(network):
         alone = _is_too_large(network, None, search)
         known = _best_variant(
