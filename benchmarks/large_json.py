@@ -9,10 +9,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.common import print_table, process_cost
-from benchmarks.floats import save
 
 TASKS, REPEATS = 300_000, 2
 
+_WRITE = f"from benchmarks.floats import Path, save; save({TASKS}, Path(path).parent)"
 _PARSE = "import json; document = json.load(open(path))"
 _WORK = {
     "read": "import floatline; project = floatline.read(path)",
@@ -31,7 +31,8 @@ def main() -> None:
     for folder in sys.argv[1:]:
         jobs |= {f"{name}, in {folder}": (code, {"PYTHONPATH": folder}) for name, code in _WORK.items()}
     with TemporaryDirectory() as folder:
-        path = save(TASKS, Path(folder))
+        path = Path(folder, f"{TASKS}.json")
+        process_cost(_WRITE, path)  # A child's peak memory starts from its parent's.
         runs = [[process_cost(code, path, **more) for code, more in jobs.values()] for _ in range(REPEATS)]
     best = [min(column) for column in zip(*runs)]
     print_table(

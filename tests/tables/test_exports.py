@@ -342,3 +342,12 @@ def test_a_groups_header_may_be_spelled_another_way(table):
 
 def test_the_last_of_rows_with_no_names_is_a_task(table):
     assert len(table("Name,Start,End\n,2027-03-01,2027-03-05\n,2027-03-08,2027-03-09\n").tasks) == 2
+
+
+def test_a_damaged_opendocument_workbook_gets_a_clean_error(save):
+    rows = row("ID", "Duration", "After") + row(1, 2) + row(2, 1, 1, marks='table:number-rows-repeated="1"')
+    whole = opendocument(rows)
+    changes = (('d="1"', 'd="x"'), ("</table:table-row>", ""), ('value="2"', 'value="two"'))
+    for data in (whole[:-30], *(opendocument(rows.replace(*change, 1)) for change in changes)):
+        with pytest.raises(InputError, match=r"plan\.ods: .*damaged"):
+            floatline.read(save(data, "plan.ods"))

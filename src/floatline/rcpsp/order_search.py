@@ -19,7 +19,7 @@ from floatline.rcpsp.incumbent import Incumbent
 from floatline.runtime.kernel import Ints, if_ready, kernel
 
 # The most orders tried for a first schedule, then for each shorter one, and between restarts.
-_FIRST_TRIES, _FURTHER_TRIES, _RESTART = 4000, 40, 150
+_FIRST_TRIES, _FURTHER_TRIES, _RESTART = 10_000, 40, 150
 # A task delayed this often is taken to wait for a producer that it drags along itself.
 _MOST_DELAYS = 30
 
@@ -89,7 +89,7 @@ class OrderSearch:
         if (final < 0).any():
             return
         latest = _latest_starts(incumbent.problem, horizon_of(incumbent.problem))
-        left = min(_FIRST_TRIES, 10 * self._origin**2)
+        left = min(_FIRST_TRIES, 20 * self._origin**2)
         while left and not incumbent.search.expired:
             left -= 1
             if (time := self._try_order(latest)) is not None:
