@@ -5,7 +5,8 @@ reading the file and building the model, but not imports and compiling. floatlin
 like its peers, it proves a project impossible without saying why.
 
 ``gap %`` is how far the finish is above the best published, ``worse`` counts the files where it is above,
-and ``bound %`` is how far the lower bound is below.
+and ``bound %`` is how far the lower bound is below it. ``wrong`` counts the answers that contradict a
+published bound: the script names them, and fails.
 """
 
 import argparse
@@ -87,19 +88,21 @@ def solve_file(solver: Solver, seconds: float, workers: int, path: str) -> tuple
     return answer, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
 
 
-def warm_up(solver: Solver, workers: int) -> None:
+def warm_up(solver: Solver, workers: int, sample: str) -> None:
     # The plain reservoir model of 10,000 tasks would otherwise take all of the machine's memory.
     resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
     # Large enough for floatline to load every compiled routine, and hard enough for it to load CP-SAT.
     sizes = (20,) if solver in PEERS else (20, 120, 10_000)
     for tasks in sizes:
         solver(floatline.generate(preset="site", tasks=tasks), 1, 1 if tasks == 120 else workers)
+    solver(floatline.read(sample), 1, workers)  # Some routines serve only one kind of project.
 
 
 def measure(solver: Solver, files: Sequence[Reference], seconds: float, workers: int) -> list[Run]:
     job, paths = partial(solve_file, solver, seconds, workers), [str(file.path) for file in files]
     runs = {}
-    for outcome in run_batch(job, paths, processes=1, warm_up=partial(warm_up, solver, workers)):
+    prepare = partial(warm_up, solver, workers, paths[len(paths) // 2])
+    for outcome in run_batch(job, paths, processes=1, warm_up=prepare):
         answer, megabytes = outcome.result or (Answer(f"failed: {outcome.error}", None), 0)
         runs[outcome.file] = Run(answer, outcome.seconds, megabytes)
     return [runs[path] for path in paths]
@@ -132,7 +135,7 @@ def summary(runs: Sequence[Run], files: Sequence[Reference]) -> tuple[object, ..
     )
 
 
-def rows(given: argparse.Namespace, folder: Path, details: list[tuple[object, ...]]) -> Iterator[tuple]:
+def rows(given: argparse.Namespace, folder: Path, details: list[tuple], wrong: list[str]) -> Iterator[tuple]:
     for name in given.work or WORK:
         work = WORK[name]
         files = files_of(name, folder)[:: given.every or work.every]
@@ -142,6 +145,9 @@ def rows(given: argparse.Namespace, folder: Path, details: list[tuple[object, ..
         for label, solver in solvers.items():
             runs = measure(solver, files, work.seconds, given.workers)
             yield (f"{name}, {work.seconds} s", label, *summary(runs, files))
+            wrong += [
+                f"{label} on {f.path}: {r.answer}" for f, r in zip(files, runs) if contradicts(r.answer, f)
+            ]
             if given.details or len(files) <= 5:
                 details += [(f.path.name, label, *r.answer, r.seconds) for f, r in zip(files, runs)]
 
@@ -154,12 +160,14 @@ def main() -> None:
     parser.add_argument("--details", action="store_true", help="also list each file")
     parser.add_argument("--method", default="auto")
     parser.add_argument("--workers", type=int, default=2)
-    details: list[tuple[object, ...]] = []
+    details, wrong = list[tuple](), list[str]()
     with tempfile.TemporaryDirectory() as folder:
-        print_table(COLUMNS, rows(parser.parse_args(), Path(folder), details))
+        print_table(COLUMNS, rows(parser.parse_args(), Path(folder), details, wrong))
     if details:
         print()
         print_table(("file", "solver", "status", "finish", "bound", "seconds"), details)
+    if wrong:
+        raise SystemExit("These contradict a published bound:\n" + "\n".join(wrong))
 
 
 if __name__ == "__main__":

@@ -42,7 +42,6 @@ _FIRST_LIFE = 200  # children
 _GROWTH = 4
 _OPENING_DISTANCE = 0.5  # of the mean distance in a new population
 _PROGRESS = np.dtype([(name, np.int64) for name in ("born", "life", "worst", "spread")])
-TUNE = np.array([3, 16, 2, 30, 0, 0, 0, 0])
 
 
 class Genes(NamedTuple):
@@ -64,7 +63,6 @@ class Population(NamedTuple):
     picked: Flags  # by option
     performed: Flags  # by job
     free: Flags
-    tune: Ints
 
 
 CHILD, BEST = -2, -1
@@ -101,7 +99,7 @@ def _breed(jobs: Jobs, draft: Draft, population: Population) -> None:
         copy_into(genes.mode[mother], mode)
         for job in order[begin:end]:
             mode[job] = genes.mode[father, job]
-        for _ in range(draw(random, population.tune[0])):
+        for _ in range(draw(random, 3)):
             job = draw(random, size)
             mode[job] = _any_of(jobs.first_mode, job, random)
     for choice in range(len(picks)):
@@ -144,11 +142,11 @@ def _improve(dense: Dense, draft: Draft, population: Population) -> None:
     for turn in range(3):
         direction = BACKWARD if turn == 1 else FORWARD
         if turn and len(dense.duration) > len(draft.mode):
-            share = 1 + draw(random, population.tune[1])
+            share = 1 + draw(random, 16)
             for job in order:
                 population.free[job] = draw(random, 16) < share
             price = population.prices[genes.picks[CHILD, -1]]
-            aim = min(end, population.progress[0].worst) - draw(random, population.tune[2])
+            aim = min(end, population.progress[0].worst) - draw(random, 2)
             end = generate_with_modes(dense, draft, order, direction, end, price, population.free, aim)
         else:
             end = generate(dense, draft, order, direction, end)
@@ -275,7 +273,8 @@ class DenseGeneticAlgorithm:
         self._prices = _prices(incumbent.problem, dense, self._random)
         self._assumed_work = math.inf if compiled else 0
         self._child_work = 500 + 25 * len(dense.release) + 10 * len(dense.duration) + dense.jobs.lag.size
-        self._offered = self._suggested = np.empty(0, np.int64)
+        self._offered = np.empty(0, np.int64)
+        self._run: Callable[..., None] = evolve_dense
         self.work, self.best = 0, UNSCORED
         self._life, self._is_last = _FIRST_LIFE, False
         self._population = self._new_population()
@@ -303,10 +302,6 @@ class DenseGeneticAlgorithm:
             incumbent.offer(self._offered, method)
         self._age()
 
-    def suggest(self, performed: Flags) -> None:
-        """Start half of each later population in the modes that these tasks are. Any thread may call this."""
-        self._suggested = np.flatnonzero(performed[self._dense.jobs.task])
-
     def tidy(self) -> None:
         """List the incumbent's schedule afresh, so that no task waits longer than it must."""
         incumbent = self._incumbent
@@ -319,8 +314,10 @@ class DenseGeneticAlgorithm:
             incumbent.replace(self._best_start(population))
 
     def _kernel(self) -> Callable[..., None]:
-        arguments = self._dense, self._draft, self._population, 0, 0
-        return if_ready(evolve_dense, self._assumed_work + 5 * self.work, *arguments)
+        if self._run is evolve_dense:
+            arguments = self._dense, self._draft, self._population, 0, 0
+            self._run = if_ready(evolve_dense, self._assumed_work + 5 * self.work, *arguments)
+        return self._run
 
     def _best_start(self, population: Population) -> Ints:
         genes, start = population.genes, np.full(len(self._dense.duration), ABSENT)
@@ -342,7 +339,7 @@ class DenseGeneticAlgorithm:
 
     def _new_population(self) -> Population:
         jobs, random, size = self._dense.jobs, self._random, len(self._draft.mode)
-        members = int(min(200, max(4, TUNE[3] / 100 * math.sqrt(self._life * 120 / max(size, 120)))))
+        members = int(min(200, max(4, 0.25 * math.sqrt(self._life * 120 / max(size, 120)))))
         rows, rules = members - CHILD, len(self._urgency)
         key = self._urgency[np.arange(rows) % rules].astype(float)
         noise = random.random((rows, size)) * random.random((rows, 1)) * 0.5 * np.ptp(key, axis=1)[:, None]
@@ -365,7 +362,6 @@ class DenseGeneticAlgorithm:
             np.zeros(jobs.options.first[-1], np.bool_),
             np.zeros(size, np.bool_),
             np.zeros(size, np.bool_),
-            TUNE,
         )
 
     def _first_modes(self, price_list: Ints) -> Ints:
@@ -374,7 +370,6 @@ class DenseGeneticAlgorithm:
         job = np.repeat(np.arange(len(first) - 1), np.diff(first))
         haste = self._random.random((len(price_list), 1)) / max(1, dense.duration.mean())
         cost = self._prices[price_list] + haste * dense.duration
-        cost[::2, self._suggested] = -1
         return np.ascontiguousarray(np.lexsort((cost, np.broadcast_to(job, cost.shape)))[:, first[:-1]])
 
 

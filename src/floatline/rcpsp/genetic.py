@@ -80,6 +80,7 @@ class GeneticAlgorithm:
         self._lists = self._priorities.lists(thrifty=False)
         self._size = len(incumbent.problem.duration)
         self._assumed_work = NO_LIMIT if compiled else 0
+        self._run: Callable[..., None] = evolve
         self._thrifty = False
         self._offered = np.empty(0, np.int64)
         self.populations, self.children, self.best = 0, 0, UNSCORED
@@ -128,8 +129,10 @@ class GeneticAlgorithm:
         self._kernel()(self._forward, self._backward, self._space, population, children, enough)
 
     def _kernel(self) -> Callable[..., None]:
-        arguments = self._forward, self._backward, self._space, self._population, 0, 0
-        return if_ready(evolve, self._assumed_work + self.work, *arguments)
+        if self._run is evolve:
+            arguments = self._forward, self._backward, self._space, self._population, 0, 0
+            self._run = if_ready(evolve, self._assumed_work + self.work, *arguments)
+        return self._run
 
     def _new_population(self) -> Population:
         members = min(

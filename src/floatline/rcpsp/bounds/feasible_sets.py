@@ -213,6 +213,7 @@ class FeasibleSets:
             best=best,
             state=state,
         )
+        self._run: Callable[..., bool] = generate_columns
         self.bound = 0
 
     @property
@@ -236,7 +237,9 @@ class FeasibleSets:
             self.bound = max(self.bound, -(-total // max(1, int(pricing.state[0].heaviest))))
 
     def _kernel(self) -> Callable[..., bool]:
-        return if_ready(generate_columns, _ASSUMED_WORK, self._master, self._pricing, 0)
+        if self._run is generate_columns:
+            self._run = if_ready(generate_columns, _ASSUMED_WORK, self._master, self._pricing, 0)
+        return self._run
 
 
 def sets_of(problem: Problem, search: Search) -> FeasibleSets | None:

@@ -57,6 +57,7 @@ class Tree:
         self._state.now[0].probing = probing
         self._size, self._closed = len(self._state.distance), 0
         self._assumed_work = NO_LIMIT if compiled else 30 * self._size**3
+        self._run: Callable[..., int] = explore
         self.alive, self.work = True, 0
 
     def is_up_to_speed(self) -> bool:
@@ -91,7 +92,9 @@ class Tree:
         return distance[:-1, :-1]
 
     def _kernel(self) -> Callable[..., int]:
-        return if_ready(explore, self._assumed_work + 5 * self.work, self._state, self._loads, 0)
+        if self._run is explore:
+            self._run = if_ready(explore, self._assumed_work + 5 * self.work, self._state, self._loads, 0)
+        return self._run
 
     def _close_distances(self) -> None:
         first, run = self._closed, if_ready(close, self._assumed_work, self._state.distance, 0, 0)
