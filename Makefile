@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark-tools
+.PHONY: demo test lint docs pictures benchmark-tools
 
 demo: .venv/.product
 	$(BIN)/floatline schedule src/floatline/data/example.json
@@ -15,6 +15,13 @@ lint: .venv/.test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/.docs
+	$(BIN)/mkdocs build
+	@echo "To read and search it, run: $(BIN)/mkdocs serve"
+
+pictures: .venv/.test
+	$(BIN)/python docs/tools/pictures.py
+
 benchmark-tools: .venv/.test
 	$(BIN)/pip install -q -c constraints.txt -e ".[benchmark]"
 
@@ -24,6 +31,10 @@ $(BIN)/python:
 .venv/.product: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/pip install -q -c constraints.txt -e .
 	touch $@
+
+.venv/.docs: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install -q -c constraints.txt -e ".[docs]"
+	touch $@ .venv/.product
 
 .venv/.test: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/pip install -q -c constraints.txt -e ".[test]"

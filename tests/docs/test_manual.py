@@ -1,4 +1,4 @@
-"""Runs the manual: every ``console`` and ``pycon`` block, in a copy of ``docs/examples``.
+"""Runs the manual: every ``console`` and ``pycon`` block, in a copy of ``docs/examples`` and the tutorial.
 
 A console block's output is compared line by line, ignoring spacing; ``...`` stands for anything.
 """
@@ -42,6 +42,8 @@ def run_console(block, run):
 def test_every_example_runs_as_shown(page, run, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "docs" / "examples", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
+    if "clinic.xer" in page.read_text(encoding="utf-8") and page.name != "tutorial.md":
+        assert run("example", "--tutorial").code == 0
     names = {}
     for language, block in blocks(page):
         assert language != "python", "write snippets as pycon, so that their results are checked"

@@ -41,7 +41,7 @@ def test_every_type_that_a_question_takes_or_gives_is_exported():
 
 
 def test_the_manual_imports_only_what_is_promised():
-    promised = (DOCS / "api.md").read_text(encoding="utf-8")
+    promised = (DOCS / "reference" / "api.md").read_text(encoding="utf-8")
     pages = "".join(page.read_text(encoding="utf-8") for page in DOCS.rglob("*.md"))
     imports = re.findall(r">>> from (floatline\S*) import (.*)", pages)
     assert imports

@@ -78,7 +78,7 @@ def test_the_manual_names_every_key_of_the_schema():
     schema = (files("floatline") / "data" / "project.schema.json").read_text()
     keys = set()
     json.loads(schema, object_hook=lambda part: keys.update(part.get("properties", ())) or part)
-    manual = (Path(__file__).parents[2] / "docs" / "file-formats.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/reference/project-file.md").read_text(encoding="utf-8")
     assert len(keys) > 50
     assert {key for key in keys if f"`{key}`" not in manual} == set()
 
