@@ -21,7 +21,7 @@ from floatline.network.activities import Activities
 from floatline.network.nodes import NEVER
 from floatline.network.project_calendars import calendars_of
 from floatline.network.working_time import moment
-from floatline.results.base import Reason, listing
+from floatline.results.base import Reason, Status, listing
 from floatline.results.crash import (
     CrashCurve,
     CrashFrontier,
@@ -305,7 +305,7 @@ class DatedCrash:
             raise InternalError(
                 "the crashed project misses its dates, so it is withheld; this is a fault in floatline"
             )
-        status = "optimal" if proved else "feasible"
+        status: Status = "optimal" if proved else "feasible"
         return CrashPlan(
             status=status,
             finish=schedule.finish,
