@@ -26,6 +26,7 @@ from floatline.verify.dated import dated_violations
 
 _METHOD = "least-overdraft"
 _SHARE_FOR_LEVELLING = 0.4
+_ROUNDS_WITH_FOLLOWERS = 3
 # Dating, checking and costing the plan takes up to this many times as long as costing the first one.
 _WORK_TO_FINISH = 12
 _CHOICES = "The options and either-or links of the fastest plan are kept: only times are changed."
@@ -46,16 +47,10 @@ def least_peak_cash(project: Project, terms: Terms, wishes: Wishes | None, searc
     search = search.part(max(0.0, search.remaining - _WORK_TO_FINISH * (search.elapsed - began)))
     if first.network is None or first.plan is None or before.peak is None:
         return replace(before, minimize="peak")
-    problem = _problem(first.network, first.plan, first.schedule, terms)
-    plan, bound = least_overdraft(problem, lambda: _by_minute(first, terms), search)
-    after = before
-    if plan is not problem.first:
-        after = cash_of(project, _schedule(levelling, first, plan), terms)
-    # The search takes the spending of summaries and level of effort as fixed, so it may be mistaken.
-    best = after if after.peak is not None and after.peak < before.peak else before
+    best, bound, tolerance = _searched(levelling, first, before, terms, search)
     assert best.schedule is not None and best.peak is not None
     _check(first, best.schedule, level=wishes is not None)
-    is_least = best.peak <= bound + problem.tolerance
+    is_least = best.peak <= bound + tolerance
     notes = [_IGNORED] * (wishes is None and project.has_limits) + [_CHOICES] * network.has_choices
     if best.peak_date and project.data_date and instant(best.peak_date) <= instant(project.data_date):
         notes.append(_PAST)
@@ -74,6 +69,29 @@ def least_peak_cash(project: Project, terms: Terms, wishes: Wishes | None, searc
     )
 
 
+def _searched(
+    levelling: Levelling, first: Answer, before: CashFlow, terms: Terms, search: Search
+) -> tuple[CashFlow, float, float]:
+    """The best cash flow found, a bound on its peak, and how near to that counts as equal.
+
+    A search takes the spending of summaries and level of effort as fixed. If they have costs, it is repeated
+    with their spending in the plan that it found.
+    """
+    best, latest, bound = before, before, 0.0
+    for rounds in range(_ROUNDS_WITH_FOLLOWERS, 0, -1):
+        assert first.network is not None and first.plan is not None and latest.schedule is not None
+        problem = _problem(first.network, first.plan, first, latest.schedule, terms)
+        share = search.part(search.remaining / rounds) if len(problem.followers) else search
+        plan, least = least_overdraft(problem, lambda: _by_minute(first, terms), share)
+        bound, spent = max(bound, least), latest.periods
+        if plan is not problem.first:
+            latest = cash_of(first.network.project, _schedule(levelling, first, plan), terms)
+            best = min(best, latest, key=lambda cash: cash.peak or 0)
+        if not len(problem.followers) or latest.periods == spent or search.expired:
+            break
+    return best, bound, problem.tolerance
+
+
 def _ends(row: ScheduledTask) -> object:
     return row.start_date, row.finish_date
 
@@ -86,10 +104,10 @@ def _due(project: Project, first: Schedule) -> int:
     return calendars_of(project).last_instant(project.deadline)
 
 
-def _problem(network: Network, plan: Plan, first: Schedule, terms: Terms) -> Financing:
+def _problem(network: Network, plan: Plan, first: Answer, spending: Schedule, terms: Terms) -> Financing:
     settled = network.settled(plan)
     timed = settled.plan_at(*(times * plan.performed for times in (plan.ready, plan.start, plan.finish)))
-    return financing_of(settled, timed, first, terms, _due(network.project, first))
+    return financing_of(settled, timed, spending, terms, _due(network.project, first.schedule))
 
 
 def _by_minute(first: Answer, terms: Terms) -> Financing:
@@ -106,7 +124,9 @@ def _by_minute(first: Answer, terms: Terms) -> Financing:
         if coarse.has_limits
         else network.without_limits()
     )
-    return _problem(fixed_at(network, coarse.fixed & ~network.fixed, plan), plan, first.schedule, terms)
+    return _problem(
+        fixed_at(network, coarse.fixed & ~network.fixed, plan), plan, first, first.schedule, terms
+    )
 
 
 def _schedule(levelling: Levelling, first: Answer, plan: Plan) -> Schedule:

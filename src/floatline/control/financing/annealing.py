@@ -306,7 +306,7 @@ def _share(layout: Layout, times: Times, task: int, tick: int) -> float:
     table, calendar = layout.timing.calendars, layout.payments.calendar[task]
     first, last = position(table, calendar, times.start[task]), position(table, calendar, times.finish[task])
     if first == last:
-        return 1.0 if times.finish[task] + layout.payments.in_morning[task] <= tick else 0.0
+        return 1.0 if max(1, times.finish[task] + layout.payments.in_morning[task]) <= tick else 0.0
     return float(min(max(position(table, calendar, tick) - first, 0), last - first) / (last - first))
 
 

@@ -64,7 +64,7 @@ def _work_done(base: Model, problem: Financing, task: int, relaxed: bool) -> lis
     done: list[Any] = []
     if not work:
         for check in payments.checks.tolist():
-            last = check - int(payments.in_morning[task])
+            last = check - int(payments.in_morning[task] or check == 0)
             done.append(model.new_bool_var(""))
             model.add(start.time <= (check if relaxed else last)).only_enforce_if(done[-1])
             model.add(start.time > (check - 1 if relaxed else last)).only_enforce_if(~done[-1])

@@ -15,7 +15,7 @@ from floatline.model.dated import SPANNING_KINDS
 from floatline.model.numbers import total
 from floatline.network.calendars import CalendarTable, position
 from floatline.network.network import Network, Plan
-from floatline.network.placement import ANY_TIME, START_OF_WORK
+from floatline.network.placement import START_OF_WORK
 from floatline.network.project_calendars import calendars_of
 from floatline.network.scale import NO_LIMIT
 from floatline.network.times import earliest_plan, sure_arcs
@@ -32,7 +32,7 @@ class Payments(NamedTuple):
     fixed: Reals
     cost: Reals  # of each task that may move
     calendar: Ints  # that its cost is spread over
-    in_morning: Flags  # a milestone on a checkpoint's tick comes after the checkpoint
+    in_morning: Flags  # a milestone on a checkpoint's tick comes after it, as all do on tick 0
 
 
 class Financing(NamedTuple):
@@ -85,7 +85,7 @@ def shares(table: CalendarTable, payments: Payments, task: int, start: int, fini
         position(table, payments.calendar[task], at) for at in (start, finish, payments.checks)
     )
     if first == last:
-        return np.asarray(finish + payments.in_morning[task] <= payments.checks, np.float64)
+        return np.asarray(max(1, finish + payments.in_morning[task]) <= payments.checks, np.float64)
     return np.asarray(((marks - first) / (last - first)).clip(0, 1))
 
 
@@ -115,8 +115,8 @@ def financing_of(network: Network, plan: Plan, first: Schedule, terms: Terms, du
         not_after=np.where(stays, plan.finish, finish_by),
         deadline=np.full(network.size, last),
     )
-    in_morning = (network.pace.snap == START_OF_WORK) | ((network.pace.snap == ANY_TIME) & (plan.finish == 0))
-    overnight = (network.duration == 0) & (network.pace.snap == START_OF_WORK) & (axis.instant(last) > due)
+    in_morning = network.pace.snap == START_OF_WORK
+    overnight = (network.duration == 0) & in_morning & (axis.instant(last) > due)
     search_by = np.minimum(limited.not_after, np.maximum(last - overnight, plan.finish))
     start_by = np.where(stays, plan.start, np.maximum(network.start_by, plan.start))
 
