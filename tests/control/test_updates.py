@@ -159,3 +159,16 @@ def test_an_updated_project_is_saved(run, save, tmp_path):
     saved = floatline.read(tmp_path / "new.json")
     assert saved == floatline.read(save(PLAN), extras=table, data_date=date(2027, 3, 8))
     assert floatline.schedule(saved).finish_date == datetime(2027, 4, 9, 17)
+
+
+@pytest.mark.parametrize(
+    ("kind", "links", "hour"),
+    [("start_milestone", "A", 8), ("finish_milestone", "", 17), ("task", "", 8), ("task", "A", 17)],
+)
+def test_a_milestone_reached_on_a_day_stays_one_instant(run, save, tmp_path, kind, links, hour):
+    plan = {**PLAN, "links": [{"from": name, "to": "M"} for name in links]}
+    plan["tasks"] = [PLAN["tasks"][0], {"id": "M", "duration": 0, "kind": kind}]
+    table = save("ID,Actual start,Actual finish\nM,2027-03-02,2027-03-02", "u.csv")
+    run("convert", save(plan), tmp_path / "new.xer", "--with", table, "--data-date", "2027-03-08")
+    saved = next(task for task in floatline.read(tmp_path / "new.xer").tasks if task.id == "M")
+    assert (saved.duration, saved.actual_start, saved.actual_finish) == (0, *[datetime(2027, 3, 2, hour)] * 2)

@@ -1,6 +1,7 @@
 """Turns a dated project into nodes and arcs: constraints become bounds, and progress uses up lags."""
 
 from collections.abc import Collection, Iterable
+from functools import cached_property
 
 from floatline.model.dated import SPANNING_KINDS, Constraint
 from floatline.model.errors import UnsupportedError
@@ -89,6 +90,10 @@ class Activities:
             finished = instant(task.actual_finish, finish=True)
             if not _has_time(task.actual_finish):
                 finished = max(node.started, time.previous_finish(finished))
+                if (
+                    not task.duration and task.actual_start == task.actual_finish
+                ):  # A milestone is one instant.
+                    finished = node.started = node.started if self._opens_a_day(task) else finished
             node.finished = finished
         elif task.resume is not None:
             node.start_from = instant(task.resume)
@@ -96,6 +101,16 @@ class Activities:
             node.start_from = time.add(node.started, max(0, minutes(task.duration, time.day) - node.work))
         elif self.convention.future_actuals_bind:
             node.start_from = node.started
+
+    def _opens_a_day(self, milestone: Task) -> bool:
+        """Whether a milestone that is known only by its day was reached in the morning."""
+        if milestone.kind != "task":
+            return milestone.kind == "start_milestone"
+        return milestone.id not in self._successors
+
+    @cached_property
+    def _successors(self) -> set[str]:
+        return {link.successor for link in self.project.links}
 
     def pace(self, node: Node) -> None:
         """Take a node's assignments, delay and expected finish from its task."""

@@ -26,7 +26,7 @@ from floatline.verify.dated import dated_violations
 
 _METHOD = "least-overdraft"
 _SHARE_FOR_LEVELLING = 0.4
-_ROUNDS_WITH_FOLLOWERS = 3
+_ROUNDS_WITH_FOLLOWERS = 4
 # Dating, checking and costing the plan takes up to this many times as long as costing the first one.
 _WORK_TO_FINISH = 12
 _CHOICES = "The options and either-or links of the fastest plan are kept: only times are changed."
@@ -75,12 +75,14 @@ def _searched(
     """The best cash flow found, a bound on its peak, and how near to that counts as equal.
 
     A search takes the spending of summaries and level of effort as fixed. If they have costs, it is repeated
-    with their spending in the plan that it found.
+    with their mean spending in the plans so far, which keeps it from swinging between two.
     """
-    best, latest, bound = before, before, 0.0
+    best, latest, bound, seen = before, before, 0.0, []
     for rounds in range(_ROUNDS_WITH_FOLLOWERS, 0, -1):
         assert first.network is not None and first.plan is not None and latest.schedule is not None
         problem = _problem(first.network, first.plan, first, latest.schedule, terms)
+        seen.append(problem.following)
+        problem = problem._replace(following=sum(seen[1:], seen[0]) / len(seen))
         share = search.part(search.remaining / rounds) if len(problem.followers) else search
         plan, least = least_overdraft(problem, lambda: _by_minute(first, terms), share)
         bound, spent = max(bound, least), latest.periods
