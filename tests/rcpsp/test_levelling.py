@@ -244,3 +244,8 @@ def test_a_large_p6_file_is_levelled_within_its_float(data):
     result = schedule(project, limits="80%", time_limit=3)
     assert all(item.peak <= item.limit for item in result.resources)
     assert result.lower_bound == 641 <= result.finish and check(project, result, limits="80%").ok
+
+
+def test_both_versions_are_compared_under_the_same_limits():
+    longer = replace(PLACEHOLDER, tasks=(replace(PLACEHOLDER.tasks[0], duration=7), *PLACEHOLDER.tasks[1:]))
+    assert floatline.compare(PLACEHOLDER, longer, limits="50%").slip == 12 - 10

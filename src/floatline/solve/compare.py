@@ -1,5 +1,6 @@
 """``compare``: what slipped between two versions of a project, and why."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from floatline.results.schedule import Schedule
 from floatline.runtime.garbage import collector_paused
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
 from floatline.solve.forecast import forecast
+from floatline.solve.limits import GivenLimits, Wishes, reusable, wishes_of
 
 _UNPROVED = "Not every schedule is proved best, so part of the slip may come from the search."
 _UNSPLIT = "The old logic has no schedule under the new progress, so the slip is not split."
@@ -23,6 +25,8 @@ def compare(
     new: Project | None = None,
     *,
     level: bool | None = None,
+    resources: Iterable[str] | str | None = None,
+    limits: GivenLimits | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     workers: int | None = None,
     seed: int = 0,
@@ -31,7 +35,7 @@ def compare(
 
     The slip is split by half-step: ``old`` is rescheduled with only the progress and data date of ``new``.
     That move is ``progress_slip``, and the rest is ``revision_slip``. Raises ``InputError`` if the two
-    look unrelated.
+    look unrelated. ``resources`` and ``limits`` are those of ``schedule``, read on the newer version.
 
     >>> from floatline import Project, Task
     >>> result = compare(Project((Task("dig", 3),)), Project((Task("dig", 5),)))
@@ -40,9 +44,12 @@ def compare(
     """
     with searching(time_limit, workers, seed) as search, collector_paused():
         if new is None:
-            return comparison(None, old, forecast(old, level, search), level, search)
+            plan = forecast(old, level, search, resources=resources, limits=limits)
+            return comparison(None, old, plan, level, search)
         old, new, notes = matched(old, new)
-        result = comparison(old, new, forecast(new, level, search.part(search.remaining / 3)), level, search)
+        resources, limits = reusable(resources, limits)
+        plan = forecast(new, level, search.part(search.remaining / 3), resources=resources, limits=limits)
+        result = comparison(old, new, plan, level, search, wishes_of(new, resources, limits))
         return replace(result, notes=(*result.notes, *notes))
 
 
@@ -68,25 +75,34 @@ def matched(old: Project, new: Project) -> tuple[Project, Project, list[str]]:
 
 
 def comparison(
-    old: Project | None, new: Project, plan: Schedule, level: bool | None, search: Search
+    old: Project | None,
+    new: Project,
+    plan: Schedule,
+    level: bool | None,
+    search: Search,
+    wishes: Wishes | None = None,
 ) -> Comparison:
-    """The comparison of matched projects, given the new one's schedule."""
+    """The comparison of matched projects, given the new one's schedule and the ``wishes`` behind it."""
+
+    def alike(project: Project, search: Search) -> Schedule:
+        if not wishes:
+            return forecast(project, level, search)
+        known = {item.id for item in project.resources}
+        levelled = [use for use in plan.resources or () if use.levelled and use.id in known]
+        given = {new.resources[number].id for number in wishes.limits}
+        limits = {use.id: use.limit for use in levelled if use.id in given}
+        return forecast(project, level, search, resources=[use.id for use in levelled], limits=limits)
+
     if not plan.tasks:
         return _unanswered(plan, "new")
     after = Version(new, plan)
     if old is None:
         return replace(against_own_baseline(after), notes=plan.notes)
-    before = Version(old, plan if old == new else forecast(old, level, search.part(search.remaining / 2)))
+    before = Version(old, plan if old == new else alike(old, search.part(search.remaining / 2)))
     if not before.schedule.tasks:
         return _unanswered(before.schedule, "old")
     middle = half_step(old, after)
-    halfway = (
-        before
-        if middle is old
-        else after
-        if middle == new
-        else Version(middle, forecast(middle, level, search))
-    )
+    halfway = before if middle is old else after if middle == new else Version(middle, alike(middle, search))
     result = compared(before, halfway if halfway.schedule.tasks else None, after)
     name = Path(old.source).name or "The old project"
     notes = [

@@ -41,7 +41,8 @@ from floatline.solve.solver import solve_fixed
 # Kept back from the search, so that the answer is on time: on one axis, and on calendars.
 _SECONDS_TO_FINISH_A_TASK = (8e-5, 4e-4)
 _SHARE_FOR_TIES = 1 / 6
-_LEAST_SECONDS_FOR_TIES = 2.0
+# A small project's ties are soon proved, but loading the solver can take seconds on a busy machine.
+_LEAST_SECONDS_FOR_TIES = (10.0, 2.0)
 # A larger project in plain numbers with no priorities is a benchmark's, which asks only for the makespan.
 _MOST_TASKS_FOR_TIES_UNASKED = 20
 
@@ -278,7 +279,8 @@ class Levelling:
         fixed = network.settled(plan)
         times = (plan.ready, plan.start, plan.finish)
         timed = fixed.plan_at(*(column * plan.performed for column in times))
-        share = search.part(max(_LEAST_SECONDS_FOR_TIES, search.elapsed / 4))
+        least = _LEAST_SECONDS_FOR_TIES[network.size > _MOST_TASKS_FOR_TIES_UNASKED]
+        share = search.part(max(least, search.elapsed / 4))
         return retimed(plan, tie_broken(fixed, timed, ties_of(fixed, before.start * plan.performed), share))
 
     def _reported(self, answer: Answer, before: Answer) -> Schedule:

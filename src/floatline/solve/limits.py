@@ -1,6 +1,6 @@
 """The planner's limits: which resources are levelled, and to what."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -43,6 +43,16 @@ class Limited(NamedTuple):
     crews: tuple[Crew, ...]
     levelled: frozenset[int]
     placeholders: frozenset[int]
+
+
+def reusable(
+    resources: Iterable[str] | str | None, limits: GivenLimits | None
+) -> tuple[Iterable[str] | str | None, GivenLimits | None]:
+    """The two arguments in forms that can be read more than once."""
+    return (
+        list(resources) if isinstance(resources, Iterator) else resources,
+        list(limits) if isinstance(limits, Iterator) else limits,
+    )
 
 
 def wishes_of(project: Project, resources: Iterable[str] | str | None, limits: GivenLimits | None) -> Wishes:

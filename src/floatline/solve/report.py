@@ -22,7 +22,7 @@ from floatline.solve.compare import comparison, matched
 from floatline.solve.crash import crash
 from floatline.solve.dated import with_deadline
 from floatline.solve.health import dcma_points
-from floatline.solve.limits import GivenLimits, wishes_of
+from floatline.solve.limits import GivenLimits, Wishes, reusable, wishes_of
 from floatline.solve.options import options
 from floatline.solve.question import is_levelled
 from floatline.solve.ranges import ranges
@@ -82,10 +82,10 @@ def gather(
 ) -> Report:
     """The answers for a report. A question that fails is named in ``missing``, with the cause."""
     project, budget, seed = with_deadline(project, deadline), amount("budget", budget), clock.seed
-    resources = resources if resources is None or isinstance(resources, str) else list(resources)
-    limits = list(limits) if isinstance(limits, Iterator) else limits
+    resources, limits = reusable(resources, limits)
+    wishes = wishes_of(project, resources, limits)
     levelling: dict[str, Any] = {"resources": resources, "limits": limits, "minimize": minimize}
-    if is_levelled(project, level, wishes_of(project, resources, limits), Request(minimize=minimize)):
+    if is_levelled(project, level, wishes, Request(minimize=minimize)):
         level = level if project.level else True
     if level is not None and level != project.level:
         project = replace(project, level=level)
@@ -114,7 +114,9 @@ def gather(
         status="unknown" if plan is None else plan.status,
         schedule=plan,
         ranges=turns.take("ranges", spread, strict=widened),
-        options=turns.take("options", partial(options, project, budget=budget, seed=seed)),
+        options=turns.take(
+            "options", partial(options, project, budget=budget, seed=seed, resources=resources, limits=limits)
+        ),
         missing=turns.missing,
         project=project,
         notes=project.notes if plan is None else plan.notes,
@@ -130,12 +132,14 @@ def gather(
     elif project.level and project.has_limits:
         free = turns.take("comparison", partial(schedule, project, budget=budget, level=False, explain=False))
         report = replace(report, unlevelled=free if free and free.tasks else None)
-    report = _with_control(report, turns, baseline, level, terms)
+    if minimize == "peak":  # The limits are set aside, so the baseline is not held to them.
+        level, wishes = False, Wishes()
+    report = _with_control(report, turns, baseline, terms, level, wishes)
     return replace(report, sentences=report_sentences(report))
 
 
 def _with_control(
-    report: Report, turns: _Turns, baseline: Project | None, level: bool | None, terms: Terms
+    report: Report, turns: _Turns, baseline: Project | None, terms: Terms, level: bool | None, wishes: Wishes
 ) -> Report:
     """The report with the comparison, the health check and the cash flow of the plan that it shows."""
     project = report.project
@@ -146,7 +150,7 @@ def _with_control(
     return replace(
         report,
         baseline=turns.take(
-            "baseline", lambda **limits: comparison(baseline, project, plan, level, Search(**limits))
+            "baseline", lambda **limits: comparison(baseline, project, plan, level, Search(**limits), wishes)
         ),
         dcma=turns.take("health", lambda **limits: dcma_points(project, baseline, Search(**limits))) or None,
         cashflow=turns.take("cashflow", lambda **_: replace(cash_of(project, plan, terms), notes=())),

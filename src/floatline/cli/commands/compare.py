@@ -4,7 +4,7 @@ import click
 
 from floatline.cli.answering import answers
 from floatline.cli.help import Command
-from floatline.cli.options import level_option, search_options, seed_option
+from floatline.cli.options import levelling_options, search_options, seed_option
 from floatline.cli.reading import reads_versions
 from floatline.model.project import Project
 from floatline.results.comparison import Comparison
@@ -14,7 +14,7 @@ from floatline.solve.compare import compare
 @click.command("compare", cls=Command, examples=["march.xer april.xer", "job.xer job.xer --with delay.csv"])
 @reads_versions
 @answers
-@level_option
+@levelling_options
 @search_options
 @seed_option
 def command(project: Project, old: Project | None, **options: Any) -> Comparison:
