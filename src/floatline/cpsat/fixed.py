@@ -1,6 +1,10 @@
 """The CP-SAT model of fixed tasks: each resource, floor and ceiling is one cumulative constraint.
 
 CP-SAT's own reservoir needs a Boolean for every pair of events; loads (``network/loads.py``) need none.
+
+``model.py`` could state the same rules. This one is kept because it takes a ``Problem``, with what the branch
+and bound has deduced, and because it pays. Building a model and refuting one tick under the optimum takes
+``model.py`` 1.3 times the CPU time on PSPLIB's j30, 1.2 times on ConsProd and 3.5 times on 100 stock events.
 """
 
 from typing import NamedTuple

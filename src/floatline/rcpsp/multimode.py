@@ -177,7 +177,13 @@ def _with_cp(network: Network, incumbent: Incumbent, genetic: DenseGeneticAlgori
     search = incumbent.search
     if not search.expired and not genetic.is_up_to_speed():
         compiling = search.part()
-        _improve(network, incumbent, compiling, watch=lambda: genetic.is_up_to_speed() and compiling.stop())
+
+        def watch() -> None:
+            incumbent.report()
+            if genetic.is_up_to_speed():
+                compiling.stop()
+
+        _improve(network, incumbent, compiling, watch=watch)
     if search.workers > 1:
         with beside(search, [partial(_cp_lane, network, incumbent)]):
             _evolve(incumbent, genetic, math.inf)

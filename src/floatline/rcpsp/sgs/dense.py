@@ -54,7 +54,7 @@ class Draft(NamedTuple):
     finish: Ints  # by job, or ABSENT
     left: Ints  # by budget
     level: NDArray[np.int32]  # [word, tick]
-    count: Ints  # by tick
+    ending: Ints  # by tick: how many jobs finish there
     waiting: Ints  # by job
     listed: Flags
     spare: Ints
@@ -65,7 +65,7 @@ def dense_of(problem: Problem, options: Options) -> Dense | None:
     drawn_on = not (problem.produces.any() or len(problem.change_time) or (problem.consumes < 0).any())
     if not drawn_on or (problem.ceiling < problem.initial).any() or problem.release.min() < 0:
         return None
-    too_large = (problem.demand > problem.capacity).any(axis=1)
+    too_large = np.asarray((problem.demand > problem.capacity).any(axis=1))
     packed = _packed(problem.demand * ~too_large[:, None], problem.capacity)
     if packed is None or (jobs := jobs_of(problem, options)) is None:
         return None
@@ -167,7 +167,7 @@ def generate_with_modes(
 @lean_kernel
 def latest_first(dense: Dense, draft: Draft, order: Ints, end: int, direction: int) -> None:
     """List a schedule's jobs by falling finish, for a pass in the given direction. Ties are reversed."""
-    count, finish, spare = draft.count, draft.finish, draft.spare
+    count, finish, spare = draft.ending, draft.finish, draft.spare
     for tick in range(end + 1):
         count[tick] = 0
     for position in range(len(order)):
