@@ -8,7 +8,14 @@ from hypothesis import given, settings
 
 from benchmarks.ranges import SHAPES, random_project
 from floatline import Project, Task, ranges
-from floatline.intervals import IntervalNetwork, brute_force, float_ranges, gaps, least_float, path_algorithm
+from floatline.intervals import (
+    IntervalNetwork,
+    brute_force,
+    float_ranges,
+    greatest_float,
+    least_float,
+    path_algorithm,
+)
 from floatline.intervals.analysis import analyse
 from floatline.runtime.search import Search
 from tests.support.intervals import assert_brackets, listed, ranged_project, seeds, timed, true_spans
@@ -31,7 +38,7 @@ def test_matches_brute_force_on_thousands_of_networks(compiled):
 
 @pytest.mark.parametrize(
     ("module", "name", "value"),
-    [(gaps, "_BLOCK", 7), (gaps, "MOST_GAPS_KEPT", 0), (least_float, "_FIRST_BUDGET", 1)],
+    [(greatest_float, "_BLOCK", 7), (greatest_float, "MOST_GAPS_KEPT", 0), (least_float, "_FIRST_BUDGET", 1)],
     ids=["in blocks", "without the table", "with restarts"],
 )
 def test_the_ways_of_large_networks_match_the_path_algorithm(compiled, monkeypatch, module, name, value):
@@ -61,7 +68,7 @@ class Countdown(Search):
 
 
 def test_stopping_at_any_moment_brackets_the_truth(compiled, monkeypatch):
-    monkeypatch.setattr(gaps, "_BLOCK", 16)
+    monkeypatch.setattr(greatest_float, "_BLOCK", 16)
     monkeypatch.setattr(least_float, "_FIRST_BUDGET", 1)
     unsettled = 0
     for seed in range(150):

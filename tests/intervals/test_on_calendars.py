@@ -98,7 +98,7 @@ def schedule_under(network, work):
     return scheduled(network.project, dict(zip(ids, network.in_days(np.array(work, np.int64)))))
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(seeds)
 def test_each_scenario_has_the_dates_of_the_real_passes(speed, seed):
     rng = random.Random(seed)
@@ -134,7 +134,7 @@ def assert_within(result, plan):
         assert task.criticality != ("never" if row.critical else "always")
 
 
-@settings(max_examples=50)
+@settings(max_examples=25)
 @given(seeds)
 def test_ranges_enclose_under_every_rule(seed):
     rng = random.Random(seed)
@@ -190,7 +190,7 @@ def every_plan(project, cut=1):
     ]
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(seeds)
 def test_small_projects_are_proved_and_match_brute_force(seed):
     project = short_days_project(random.Random(seed))

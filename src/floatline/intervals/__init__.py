@@ -1,9 +1,9 @@
 """Floats and criticality when durations are only known as ranges (Dubois, Fargier and Fortin, 2005)."""
 
-from floatline.intervals.analysis import FloatRanges, float_ranges
+from floatline.intervals.analysis import float_ranges
 from floatline.intervals.enumeration import Enumerated, brute_force, early_starts, path_algorithm
 from floatline.intervals.fuzzy import Degrees, criticality_degrees
-from floatline.intervals.network import IntervalNetwork, Spans
+from floatline.intervals.network import FloatRanges, IntervalNetwork, Spans
 from floatline.intervals.series_parallel import (
     is_series_parallel,
     series_parallel_float,

@@ -1,59 +1,29 @@
-"""The default method: exact ranges without listing paths, and honest brackets where that falls short."""
+"""The default method: exact ranges without listing paths, and outer and inner ones where that falls short."""
 
 from functools import cached_property
-from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
-from floatline.intervals.gaps import greatest_of
+from floatline.intervals.cycles import ranges_with_cycles
+from floatline.intervals.greatest_float import OwnDurationSearch, greatest_of
 from floatline.intervals.least_float import least_floats
-from floatline.intervals.loops import outer_spans
-from floatline.intervals.network import IntervalNetwork, Spans
-from floatline.intervals.passes import corners_of, push, size_of
+from floatline.intervals.network import FloatRanges, IntervalNetwork, Spans
+from floatline.intervals.passes import corners_of, forward_pass, size_of
 from floatline.intervals.scenarios import Attained
 from floatline.intervals.steps import IN_FINISH, Layout
-from floatline.intervals.two_sided import OwnDuration
 from floatline.intervals.witnesses import (
     for_greatest_float,
     for_greatest_late_start,
     stretched,
     tight_path,
-    with_rivals_longest,
+    with_others_longest,
 )
 from floatline.network.scale import NO_LIMIT
-from floatline.results.ranges import Criticality
 from floatline.runtime.kernel import Flags, Ints, at_speed
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search
 
 _LANES = 32
 _OWN_TRIES = (3, 20, 200)  # durations tried for a two-sided task, round by round
-_ALL_CORNERS_UP_TO = 8
-_RANDOM_BATCHES = 8
-
-
-class FloatRanges(NamedTuple):
-    """``outer`` holds every value that can arise; every value in ``inner`` does arise.
-
-    ``inner`` is reversed, and so empty, if no durations were found that meet a loop of links.
-    """
-
-    outer: Spans
-    inner: Spans
-    witnesses: tuple[Ints, ...] = ()  # durations for the least and the greatest float of the task asked about
-
-    @property
-    def exact(self) -> Flags:
-        """For each task, whether all three of its ranges are settled."""
-        return np.asarray(np.equal(self.outer[1:], self.inner[1:]).all(axis=(0, 1)))
-
-    @property
-    def criticality(self) -> list[Criticality]:
-        """For each task, what is proved. A task is critical where its float is 0 or less."""
-        outer, inner = self.outer.total_float, self.inner.total_float
-        cases = [outer[1] <= 0, outer[0] > 0, (inner[0] <= 0) & (inner[1] > 0)]
-        words: list[Criticality] = np.select(cases, ["always", "never", "possible"], "unknown").tolist()
-        return words
 
 
 def float_ranges(
@@ -84,7 +54,7 @@ def analyse(
     ``calls`` is about how many such analyses are to come, which decides whether compiling pays.
     """
     if network.layout is None:
-        return _with_loops(network, search, why)
+        return ranges_with_cycles(network, search, why)
     wanted = np.ones(len(network.shortest), np.bool_) if wanted is None else wanted
     analysis = _Analysis(network, network.layout, search, wanted, why, calls)
     if network.layout.two_sided.any():
@@ -110,8 +80,8 @@ class _Analysis:
         self.own = network.shortest.copy()  # each task's duration when its float is greatest
         # Every path through a task meets one of these two steps.
         self.anchors = layout.anchor, np.where(layout.two_sided, layout.start, layout.anchor)
-        self.corners = corners = corners_of(layout.steps, layout.mirror)
-        greatest = greatest_of(layout.steps, layout.mirror, corners, search, calls)
+        self.corners = corners = corners_of(layout.steps, layout.backward)
+        greatest = greatest_of(layout.steps, layout.backward, corners, search, calls)
         steps = np.concatenate([anchor[wanted] for anchor in self.anchors])
         self.least = least = least_floats(layout.steps, corners, greatest.gaps, steps, search, calls)
         finish = np.array([corners.early_low[-1], corners.early_high[-1]])
@@ -138,7 +108,7 @@ class _Analysis:
         tasks = np.flatnonzero(layout.two_sided & self.wanted).tolist()
         for step in (layout.entry[tasks], layout.entry[tasks] + IN_FINISH):
             outer[tasks] = np.minimum(outer[tasks], self.most[step])
-        searches = [OwnDuration(layout, task, int(outer[task]), 3 * len(tasks)) for task in tasks]
+        searches = [OwnDurationSearch(layout, task, int(outer[task]), 3 * len(tasks)) for task in tasks]
         for tries in _OWN_TRIES:
             for task, own in zip(tasks, searches):
                 own.refine(tries, self.search)
@@ -185,10 +155,10 @@ class _Analysis:
         for task in (task for task in tasks if self.wanted[task]):
             if inner.total_float[1, task] < outer.total_float[1, task]:
                 tries.append(for_greatest_float(network, layout, task, self.own[task], calls))
-                tries.append(with_rivals_longest(network, layout, task, calls, before=True))
+                tries.append(with_others_longest(network, layout, task, calls, before=True))
             if inner.late_start[1, task] < outer.late_start[1, task]:
                 tries.append(for_greatest_late_start(network, layout, task, calls))
-                tries.append(with_rivals_longest(network, layout, task, calls, before=False))
+                tries.append(with_others_longest(network, layout, task, calls, before=False))
         return tries
 
     def _try(self, durations: list[Ints]) -> None:
@@ -204,24 +174,8 @@ class _Analysis:
         """The latest starts of the steps under the date limits alone."""
         time = np.full(len(length), -NO_LIMIT)
         time[len(length) - 1 - self.layout.finish] = -self.network.links.due
-        at_speed(push, size_of(self.layout.mirror))(self.layout.mirror, length[::-1].copy(), time, 0)
+        at_speed(forward_pass, size_of(self.layout.backward))(
+            self.layout.backward, length[::-1].copy(), time, 0
+        )
         starts: Ints = -time[::-1] - length
         return starts
-
-
-def _with_loops(network: IntervalNetwork, search: Search, why: int | None) -> FloatRanges:
-    outer, attained = outer_spans(network), Attained(network, why)
-    low, high = network.shortest, network.longest
-    attained.add([low, network.likely, high])
-    varied = np.flatnonzero(low < high)
-    if len(varied) <= _ALL_CORNERS_UP_TO:
-        corners = np.tile(low, (2 ** len(varied), 1))
-        corners[:, varied] = list(product(*zip(low[varied], high[varied])))
-        attained.add(corners)
-    random, shape = np.random.default_rng(search.seed), (_LANES, len(low))
-    for _ in range(_RANDOM_BATCHES):
-        if search.expired or np.array_equal(outer[1:], attained.spans[1:]):
-            break
-        # A third of the durations at each end of their range, and a third inside it.
-        attained.add(random.integers(2 * low - high, 2 * high - low + 1, shape).clip(low, high))
-    return FloatRanges(outer, attained.spans, () if why is None else attained.plain_witnesses(search))

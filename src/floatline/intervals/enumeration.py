@@ -34,7 +34,7 @@ def early_starts(network: IntervalNetwork) -> Ints:
     """
     if (layout := network.layout) is None:
         raise UnsupportedError("the two-pass early starts need links that form no loop")
-    corners = corners_of(layout.steps, layout.mirror)
+    corners = corners_of(layout.steps, layout.backward)
     return np.array([corners.early_low[layout.start], corners.early_high[layout.start]])
 
 

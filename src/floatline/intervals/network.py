@@ -11,7 +11,8 @@ from floatline.model.errors import UnsupportedError
 from floatline.model.project import Project
 from floatline.network.arrays import ConstantNetwork, network_of
 from floatline.network.scale import NO_LIMIT, Scale
-from floatline.runtime.kernel import Ints
+from floatline.results.ranges import Criticality
+from floatline.runtime.kernel import Flags, Ints
 
 
 class Spans(NamedTuple):
@@ -21,6 +22,30 @@ class Spans(NamedTuple):
     early_start: Ints
     late_start: Ints
     total_float: Ints
+
+
+class FloatRanges(NamedTuple):
+    """``outer`` holds every value that can arise; every value in ``inner`` does arise.
+
+    ``inner`` is reversed, and so empty, if no durations were found that meet a loop of links.
+    """
+
+    outer: Spans
+    inner: Spans
+    witnesses: tuple[Ints, ...] = ()  # durations for the least and the greatest float of the task asked about
+
+    @property
+    def exact(self) -> Flags:
+        """For each task, whether all three of its ranges are settled."""
+        return np.asarray(np.equal(self.outer[1:], self.inner[1:]).all(axis=(0, 1)))
+
+    @property
+    def criticality(self) -> list[Criticality]:
+        """For each task, what is proved. A task is critical where its float is 0 or less."""
+        outer, inner = self.outer.total_float, self.inner.total_float
+        cases = [outer[1] <= 0, outer[0] > 0, (inner[0] <= 0) & (inner[1] > 0)]
+        words: list[Criticality] = np.select(cases, ["always", "never", "possible"], "unknown").tolist()
+        return words
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,9 +23,9 @@ class Corners(NamedTuple):
     least_float: Ints  # a lower bound
 
 
-def corners_of(steps: Steps, mirror: Steps) -> Corners:
+def corners_of(steps: Steps, backward: Steps) -> Corners:
     """The optimistic and pessimistic passes (Proposition 4), and the least late starts."""
-    return Corners(*at_speed(_corners, 8 * size_of(steps))(steps, mirror))
+    return Corners(*at_speed(_corners, 8 * size_of(steps))(steps, backward))
 
 
 def size_of(steps: Steps) -> int:
@@ -37,12 +37,12 @@ def reached(steps: Steps, origin: int, calls: int = 1) -> Flags:
     """A step and all that follow it."""
     time = np.full(len(steps.shortest), -NO_LIMIT)
     time[origin] = 0
-    at_speed(push, calls * size_of(steps))(steps, steps.shortest, time, origin)
+    at_speed(forward_pass, calls * size_of(steps))(steps, steps.shortest, time, origin)
     return time > -NO_LIMIT // 2
 
 
 @kernel
-def _corners(steps: Steps, mirror: Steps) -> Ints:
+def _corners(steps: Steps, backward: Steps) -> Ints:
     size = len(steps.shortest)
     rows = np.empty((8, size), np.int64)
     early_low, early_high, least_late, least_after = rows[0], rows[1], rows[4], rows[6]
@@ -52,8 +52,8 @@ def _corners(steps: Steps, mirror: Steps) -> Ints:
     for step in range(size):
         least_late[step] = early_low[step]
         least_after[last - step] = early_low[last] - late_low[step] - steps.shortest[step]
-    lift_to_lead(steps, least_late, ZERO)
-    lift_to_lead(mirror, least_after, ZERO)
+    least_critical_starts(steps, least_late, ZERO)
+    least_critical_starts(backward, least_after, ZERO)
     for step in range(size):
         most_after = early_high[last] - late_high[step] - steps.longest[step]
         rows[5, step] = max(0, least_late[step] - early_high[step], least_after[last - step] - most_after)
@@ -79,7 +79,7 @@ def both_passes(steps: Steps, length: Ints, early: Ints, late: Ints) -> None:
 
 
 @lean_kernel
-def push(steps: Steps, length: Ints, time: Ints, begin: int) -> None:
+def forward_pass(steps: Steps, length: Ints, time: Ints, begin: int) -> None:
     """Raise the given starts until the arcs out of steps ``begin`` and later hold."""
     for step in range(begin, len(time)):
         finish = time[step] + length[step]
@@ -88,11 +88,11 @@ def push(steps: Steps, length: Ints, time: Ints, begin: int) -> None:
 
 
 @lean_kernel
-def lift_to_lead(steps: Steps, time: Ints, begin: int) -> None:
-    """Turn a rival's arrival at each step into the earliest start from which a path can *lead* it.
+def least_critical_starts(steps: Steps, time: Ints, begin: int) -> None:
+    """Turn a competing arrival at each step into the earliest start from which a path can *dominate* it.
 
-    A path leads if, at its longest, it reaches each of its steps no sooner than the rival, up to the sink.
-    Nothing then delays it, so it is critical.
+    A path dominates if, at its longest, it reaches each of its steps no sooner than the competing one, up to
+    the sink. Nothing then delays it, so it is critical.
     """
     for step in range(len(time) - 2, begin - 1, -1):
         finish = NO_LIMIT
@@ -102,8 +102,10 @@ def lift_to_lead(steps: Steps, time: Ints, begin: int) -> None:
 
 
 @lean_kernel
-def lead(steps: Steps, rival: Ints, origin: int, start: int, time: Ints, parent: Ints) -> None:
-    """The latest arrivals of paths that leave ``origin`` at ``start`` and never fall behind the rival.
+def critical_arrivals(
+    steps: Steps, competing: Ints, origin: int, start: int, time: Ints, parent: Ints
+) -> None:
+    """The latest arrivals of paths that leave ``origin`` at ``start`` and dominate all the way.
 
     Steps after ``origin`` that no such path reaches get the time ``-NO_LIMIT``.
     """
@@ -111,7 +113,7 @@ def lead(steps: Steps, rival: Ints, origin: int, start: int, time: Ints, parent:
         time[step] = -NO_LIMIT
     time[origin] = start
     for step in range(origin, len(time)):
-        if time[step] == -NO_LIMIT or (time[step] < rival[step] and step != origin):
+        if time[step] == -NO_LIMIT or (time[step] < competing[step] and step != origin):
             time[step] = -NO_LIMIT
             continue
         finish = time[step] + steps.longest[step]
@@ -124,7 +126,7 @@ def lead(steps: Steps, rival: Ints, origin: int, start: int, time: Ints, parent:
 
 @lean_kernel
 def mark_path(parent: Ints, origin: int, on_path: Flags) -> None:
-    """Mark the path that ``lead`` found from ``origin`` to the sink."""
+    """Mark the path that ``critical_arrivals`` found from ``origin`` to the sink."""
     step = len(parent) - 1
     while step != origin:
         on_path[step] = True

@@ -6,9 +6,8 @@ from datetime import datetime
 
 import numpy as np
 
-from floatline.intervals.analysis import FloatRanges
 from floatline.intervals.fuzzy import Degrees
-from floatline.intervals.network import IntervalNetwork
+from floatline.intervals.network import FloatRanges, IntervalNetwork
 from floatline.intervals.simulation import Samples
 from floatline.model.project import Project
 from floatline.network.arrays import start_arcs

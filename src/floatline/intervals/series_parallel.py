@@ -59,7 +59,7 @@ def series_parallel_float(network: IntervalNetwork, task: int) -> tuple[int, int
     """
     layout, step = _checked(network, task)
     related = reached(layout.steps, step)
-    related |= reached(layout.mirror, len(related) - 1 - step)[::-1]
+    related |= reached(layout.backward, len(related) - 1 - step)[::-1]
     least, greatest = (_starts(layout.steps, longest, step) for longest in (related, ~related))
     return least[1] - least[0], greatest[1] - greatest[0]
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from floatline.intervals.loops import finish_limits
+from floatline.intervals.cycles import finish_limits
 from floatline.intervals.network import IntervalNetwork
+from floatline.intervals.parallel import run_in_parallel
 from floatline.intervals.sampling import (
     DISTRIBUTIONS,
     PLACES,
@@ -17,8 +18,7 @@ from floatline.intervals.sampling import (
     random_bits,
     sampler_of,
 )
-from floatline.intervals.scenarios import Times, Wiring, blank_times, time_lanes, wiring_of
-from floatline.intervals.sharing import share
+from floatline.intervals.scenarios import EventGraph, Times, blank_times, event_graph, time_lanes
 from floatline.model.errors import InputError, suggestion
 from floatline.model.numbers import Number
 from floatline.network.scale import MAX_TOTAL, NO_LIMIT
@@ -98,17 +98,17 @@ def run_samples(
     limits = finish_limits(network)
     times, ticks = _resolution(network, int(limits[1]))
     fine, size = network.rescaled(times), len(network.shortest)
-    wiring, sampler = wiring_of(fine), sampler_of(fine.shortest, fine.likely, fine.longest, distribution)
-    wiring = wiring._replace(due=np.minimum(wiring.due, np.iinfo(ticks).max))
-    tally = Tally(
+    graph, sampler = event_graph(fine), sampler_of(fine.shortest, fine.likely, fine.longest, distribution)
+    graph = graph._replace(due=np.minimum(graph.due, np.iinfo(ticks).max))
+    totals = Totals(
         size,
         limits * times,
         fine.scale.ticks,
         NO_LIMIT if deadline is None else int(deadline * fine.scale.ticks),
     )
-    lanes = min(runs, max(16, min(_MOST_LANES, _MOST_TIMES // (size * wiring.sweeps))))
-    chunk = lanes * max(1, _DRAWS_A_CHUNK // (lanes * size * wiring.sweeps))
-    work = 3 * int(runs) * wiring.sweeps * (size + len(wiring.tail))
+    lanes = min(runs, max(16, min(_MOST_LANES, _MOST_TIMES // (size * graph.sweeps))))
+    chunk = lanes * max(1, _DRAWS_A_CHUNK // (lanes * size * graph.sweeps))
+    work = 3 * int(runs) * graph.sweeps * (size + len(graph.tail))
     run, local = at_speed(_run_chunk, work), threading.local()
 
     def job(first: int) -> None:
@@ -116,12 +116,12 @@ def run_samples(
             local.times, local.duration = blank_times(size, lanes, ticks), np.empty((size, lanes), ticks)
         finishes, critical = np.empty(min(chunk, runs - first), np.int64), np.zeros(size, np.int64)
         bits = random_bits(sampler, search.seed, first, len(finishes), lanes)
-        run(wiring, sampler, bits, local.duration, local.times, finishes, critical)
-        tally.add(finishes, critical)
+        run(graph, sampler, bits, local.duration, local.times, finishes, critical)
+        totals.add(finishes, critical)
 
     job(0)
-    share(job, range(chunk, runs, chunk), search, work)
-    return tally.samples()
+    run_in_parallel(job, range(chunk, runs, chunk), search, work)
+    return totals.samples()
 
 
 def _resolution(network: IntervalNetwork, latest: int) -> tuple[int, type]:
@@ -137,7 +137,7 @@ def _resolution(network: IntervalNetwork, latest: int) -> tuple[int, type]:
     return min(PLACES, MAX_TOTAL // (network.total + 1)) or 1, np.int64
 
 
-class Tally:
+class Totals:
     """Totals that come out the same in whatever order the chunks arrive."""
 
     def __init__(self, size: int, limits: Ints, ticks: int, deadline: int) -> None:
@@ -170,13 +170,19 @@ class Tally:
 
 @lean_kernel
 def _run_chunk(
-    wiring: Wiring, sampler: Sampler, bits: Bits, duration: Ints, times: Times, finishes: Ints, critical: Ints
+    graph: EventGraph,
+    sampler: Sampler,
+    bits: Bits,
+    duration: Ints,
+    times: Times,
+    finishes: Ints,
+    critical: Ints,
 ) -> None:
     """One run for each of ``finishes``, which is -1 where the run is discarded."""
     ticks = duration.dtype.type
     for block in range(len(bits)):
         draw(sampler, bits[block], duration)
-        time_lanes(wiring, duration, times)
+        time_lanes(graph, duration, times)
         valid, first = times.valid, block * len(times.valid)
         lanes = min(len(valid), len(finishes) - first)
         for lane in range(lanes):

@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from floatline.network.arrays import Arcs, ConstantNetwork
-from floatline.network.graph import Graph, strong_components
+from floatline.network.graph import group_arcs, label_components
 from floatline.network.paths import longest_paths, reverse
 from floatline.network.scale import NO_LIMIT
-from floatline.runtime.kernel import Flags, Ints, at_speed
+from floatline.runtime.kernel import Flags, Ints
 
 # Where each of the six steps of a task whose finish is entered lies, from its first.
 IN_START, IN_FINISH, WORK, BACK, START, FINISH = range(6)
@@ -49,7 +49,7 @@ class Layout(NamedTuple):
     """The steps, the same with time running backwards, and where each task lies among them."""
 
     steps: Steps
-    mirror: Steps
+    backward: Steps
     entry: Ints  # the task's first step, whose late start is the task's
     work: Ints
     start: Ints  # the step whose early start is the task's
@@ -59,15 +59,10 @@ class Layout(NamedTuple):
     two_sided: Flags  # links both enter its finish and leave its start
 
 
-def components(size: int, tail: Ints, head: Ints) -> tuple[Ints, Ints]:
-    """Tasks with predecessors first except inside loops, and a label that the tasks of a loop share."""
-    return at_speed(strong_components, 8 * (size + len(tail)))(grouped(size, tail, head, head))
-
-
 def lay_out(network: ConstantNetwork, shortest: Ints, longest: Ints) -> Layout | None:
     """The steps of a network, or None if its links form loops, as every maximum lag does."""
     tail, head, varies = network.tail, network.head, shortest < longest
-    order, label = components(len(shortest), tail, head)
+    order, label = label_components(len(shortest), tail, head)
     if (label[tail] == label[head]).any() or (network.max_lag < NO_LIMIT).any():
         return None
     split, led = np.zeros((2, len(order)), np.bool_)
@@ -91,9 +86,9 @@ def lay_out(network: ConstantNetwork, shortest: Ints, longest: Ints) -> Layout |
     arcs = _joined(links, _plain(entry[led & ~split], work[led & ~split]), *inner)
     arcs = _with_ends(arcs, low, entry, network.release, np.concatenate([finish, start[split]]))
     last = len(low) - 1
-    mirror = _steps(low[::-1].copy(), high[::-1].copy(), Arcs(last - arcs.head, last - arcs.tail, arcs.lag))
+    backward = _steps(low[::-1].copy(), high[::-1].copy(), Arcs(last - arcs.head, last - arcs.tail, arcs.lag))
     anchor = np.where(split, finish, entry)
-    return Layout(_steps(low, high, arcs), mirror, entry, work, start, finish, anchor, split, split & led)
+    return Layout(_steps(low, high, arcs), backward, entry, work, start, finish, anchor, split, split & led)
 
 
 def chain_leaders(steps: Steps) -> Ints:
@@ -106,12 +101,6 @@ def chain_leaders(steps: Steps) -> Ints:
     while (leader != (further := leader[leader])).any():
         leader = further
     return leader
-
-
-def grouped(size: int, tail: Ints, head: Ints, lag: Ints) -> Graph:
-    """``build_graph`` by sorting, which is quick at any size without being compiled."""
-    order = np.argsort(tail, kind="stable")
-    return Graph(np.searchsorted(tail[order], np.arange(size + 1)), head[order], lag[order])
 
 
 def _with_ends(arcs: Arcs, shortest: Ints, entries: Ints, release: Ints, exits: Ints) -> Arcs:
@@ -142,4 +131,4 @@ def _joined(*parts: Arcs) -> Arcs:
 
 def _steps(shortest: Ints, longest: Ints, arcs: Arcs) -> Steps:
     size = len(shortest)
-    return Steps(shortest, longest, *grouped(size, *arcs), *grouped(size, *reverse(arcs)))
+    return Steps(shortest, longest, *group_arcs(size, *arcs), *group_arcs(size, *reverse(arcs)))

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from floatline.intervals.greatest_float import critical_path_from, greatest_float_path
 from floatline.intervals.network import IntervalNetwork
 from floatline.intervals.passes import both_passes, reached, size_of
-from floatline.intervals.rivals import greatest_float_path, leading_path
 from floatline.intervals.steps import IN_FINISH, Layout, Steps
 from floatline.network.scale import NO_LIMIT
 from floatline.runtime.kernel import Flags, Ints, at_speed
@@ -47,13 +47,13 @@ def for_greatest_float(network: IntervalNetwork, layout: Layout, task: int, own:
 
 def for_greatest_late_start(network: IntervalNetwork, layout: Layout, task: int, calls: int = 1) -> Ints:
     """Durations that give a task its greatest late start."""
-    rival = np.full(len(layout.steps.shortest), -NO_LIMIT)
-    rival[layout.entry[task]] = 0
-    on_path = leading_path(layout.steps, rival, 0, calls)
+    competing = np.full(len(layout.steps.shortest), -NO_LIMIT)
+    competing[layout.entry[task]] = 0
+    on_path = critical_path_from(layout.steps, competing, 0, calls)
     return stretched(network, layout, on_path, layout.entry[task], calls)
 
 
-def with_rivals_longest(
+def with_others_longest(
     network: IntervalNetwork, layout: Layout, task: int, calls: int, *, before: bool
 ) -> Ints:
     """Durations that leave a task most room under date limits: what follows it short, and the rest long.
@@ -62,7 +62,7 @@ def with_rivals_longest(
     """
     related = reached(layout.steps, layout.entry[task], calls)
     if before:
-        related |= reached(layout.mirror, len(related) - 1 - layout.finish[task], calls)[::-1]
+        related |= reached(layout.backward, len(related) - 1 - layout.finish[task], calls)[::-1]
     return stretched(network, layout, ~related, layout.entry[task], calls)
 
 

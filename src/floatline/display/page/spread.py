@@ -77,6 +77,17 @@ def _simulation(runs: Simulation, deadline: Number | None, timeline: Timeline) -
     return {
         "bars": [[bar.start, bar.end, 100 * bar.runs / runs.runs] for bar in runs.histogram],
         "ticks": timeline.date_ticks(runs.histogram[0].start, runs.histogram[-1].end, 8),
-        "marks": marks,
+        "marks": _joined(marks, (runs.histogram[-1].end - runs.histogram[0].start) / 25),
         "caption": caption,
     }
+
+
+def _joined(marks: list[dict[str, Any]], near: float) -> list[dict[str, Any]]:
+    """Marks whose labels would overlap get one label, on the first of them."""
+    labelled = None
+    for mark in sorted(marks, key=lambda mark: mark["at"]):
+        if labelled is not None and mark["at"] - labelled["at"] <= near:
+            labelled["label"], mark["label"] = f"{labelled['label']}, {mark['label']}", ""
+        else:
+            labelled = mark
+    return marks

@@ -10,6 +10,7 @@ from floatline.display.bars import position
 from floatline.display.plots import style
 from floatline.display.plots.control import cashflow_figure, comparison_figure, dcma_figure
 from floatline.display.plots.timeline import timeline
+from floatline.explain.report import simulated_text
 from floatline.model.numbers import Number, show
 from floatline.model.project import Project
 from floatline.results.base import Result
@@ -182,7 +183,8 @@ def _histogram(axes: Any, simulation: Simulation, deadline: Number | None) -> No
         )
     for name, dashes in (("p50", ":"), ("p80", "--"), ("p90", "-.")):
         time = getattr(simulation, name)
-        axes.axvline(time, color=style.INK, ls=dashes, lw=1, label=f"{name.upper()} {show(round(time, 1))}")
+        label = f"{name.upper()} {simulated_text(time, getattr(simulation, f'{name}_date'))}"
+        axes.axvline(time, color=style.INK, ls=dashes, lw=1, label=label)
     if deadline is not None:
         axes.axvline(float(deadline), color=style.RED, label=f"Deadline {show(deadline)}")
     style.number_axis(axes.xaxis, f"Finish in {simulation.runs:,} random runs", 12)

@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from floatline.intervals.dated import expressions as op
 from floatline.intervals.dated.expressions import Expression, Term, ends, in_order
@@ -255,7 +256,7 @@ class _Analysis:
         return tuple(trimmed(work, self.box.low, float_under, self.search) for work in self.witnesses)
 
 
-def _preferences(box: Box, targets: list[tuple[int, int]], every_path: bool) -> Ints:
+def _preferences(box: Box, targets: list[tuple[int, int]], every_path: bool) -> NDArray[np.uint8]:
     """Bits ``[0, task, target]`` where the target's interval bound has the task long, and ``[1]`` short.
 
     A maximum is high through its highest operand. It is low through all of them, which with ``every_path``

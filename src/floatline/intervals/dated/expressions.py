@@ -131,16 +131,16 @@ class Graph:
         if operation == MAXIMUM:
             surest = max(terms, key=ends)
             floor = ends(surest)[0]
-            rivals = [t for t in terms if not isinstance(t, int) and t.high > floor and t is not surest]
+            others = [t for t in terms if not isinstance(t, int) and t.high > floor and t is not surest]
         else:
             surest = min(terms, key=lambda term: ends(term)[::-1])
             ceiling = ends(surest)[1]
-            rivals = [t for t in terms if not isinstance(t, int) and t.low < ceiling and t is not surest]
-        if not rivals:
+            others = [t for t in terms if not isinstance(t, int) and t.low < ceiling and t is not surest]
+        if not others:
             return surest
         # A conversion keeps order, so terms that share one are compared first and converted once.
         alike: dict[Conversion | None, list[Term]] = {}
-        for term in dict.fromkeys([surest, *rivals]):
+        for term in dict.fromkeys([surest, *others]):
             if isinstance(term, int) or term.conversion is None:
                 alike.setdefault(None, []).append(term)
             else:
@@ -153,7 +153,8 @@ class Graph:
 
     def _pair(self, operation: int, a: Term, b: Term) -> Term:
         pick = max if operation == MAXIMUM else min
-        return self._make(operation, (a, b), *map(pick, ends(a), ends(b)))
+        low, high = map(pick, ends(a), ends(b))
+        return self._make(operation, (a, b), low, high)
 
     def at_most(self, a: Term, b: Term) -> Term:
         """Whether ``a <= b``."""
@@ -184,7 +185,7 @@ class Graph:
             return how(term)
         return self._make(CONVERT, (term,), how(term.low), how(term.high), how)
 
-    # The rest mirror the methods of WorkingTime.
+    # The rest reverse_steps the methods of WorkingTime.
 
     def start_at(self, time: WorkingTime, position: Term) -> Term:
         return self._convert(Conversion(time, False, None), position)

@@ -73,7 +73,7 @@ def _shifts_for(conversions: dict[Conversion, tuple[int, int]]) -> dict[WorkingT
     windows: dict[WorkingTime, list[int]] = {}
     for how, arguments in conversions.items():
         for time in filter(None, (how.source, how.target)):
-            windows.setdefault(time, []).extend(map(how._replace(target=None), arguments))
+            windows.setdefault(time, []).extend(map(how._replace(target=None).__call__, arguments))
     return {time: _Shifts(time, min(instants), max(instants)) for time, instants in windows.items()}
 
 
@@ -83,7 +83,7 @@ def _converted(how: Conversion, x: Ints, shifts: dict[WorkingTime, _Shifts]) -> 
 
 
 def _pieces(how: Conversion, low: int, high: int, shifts: dict[WorkingTime, _Shifts]) -> Pieces:
-    source, target = (time and shifts[time] for time in (how.source, how.target))
+    source, target = (None if time is None else shifts[time] for time in (how.source, how.target))
     edges = np.concatenate([edge for one in (source, target) if one for edge in (one.begin, one.end)])
     edges = edges if source is None else source.position(edges)
     first = np.unique(np.concatenate([[low], edges, edges + 1]).clip(low, high))

@@ -59,13 +59,13 @@ class _Model:
 
     def __init__(self, expressions: list[Expression], pieces: dict[Conversion, Pieces]) -> None:
         self.model, self._pieces = cp_model.CpModel(), pieces
-        self.inputs: dict[int, cp_model.LinearExprT] = {}
+        self.inputs: dict[int, cp_model.LinearExpr | int] = {}
         self._variables: dict[Expression, cp_model.IntVar] = {}
         for item in expressions:
             self._variables[item] = self.model.new_int_var(0, item.high - item.low, "")
             self._define(item)
 
-    def of(self, term: Term) -> cp_model.LinearExprT:
+    def of(self, term: Term) -> cp_model.LinearExpr | int:
         return term if isinstance(term, int) else self._variables[term] + term.low
 
     def _define(self, item: Expression) -> None:

@@ -18,12 +18,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floatline.intervals.analysis import FloatRanges, analyse
+from floatline.intervals.analysis import analyse
 from floatline.intervals.dated.expressions import Conversion, Term, ends
 from floatline.intervals.dated.network import Box
 from floatline.intervals.dated.nonnegative import never_overdue
 from floatline.intervals.dated.program import converted
-from floatline.intervals.network import IntervalNetwork
+from floatline.intervals.network import FloatRanges, IntervalNetwork
 from floatline.model.calendar import DAY
 from floatline.network.arrays import Arcs, ConstantNetwork
 from floatline.network.nodes import LONG_AGO, NEVER, Arc, Node
@@ -198,9 +198,10 @@ class _Relaxation:
         self._variable_lags: list[int] = []
         self.number: dict[Node, int] = {}
         for node in ordinary:
-            time, work = self._time(node), ends(passes.work.get(node, 0))
+            time = self._time(node)
+            low, high = (self.clock.rate(time) * end for end in ends(passes.work.get(node, 0)))
             release = self._ticks(time, passes.earliest[node][0])[0]
-            self.number[node] = self._activity(*(self.clock.rate(time) * end for end in work), release)
+            self.number[node] = self._activity(low, high, release)
         for node, activity in self.number.items():
             if node.under:
                 self._join(node.under, activity)

@@ -9,9 +9,9 @@ import numpy as np
 from floatline.intervals.dated.expressions import ends
 from floatline.intervals.dated.network import CRITICAL, FINISH, SETTLED, DatedNetwork
 from floatline.intervals.dated.program import Program, program_of, run_program, workspace
+from floatline.intervals.parallel import run_in_parallel
 from floatline.intervals.sampling import Bits, Distribution, Sampler, draw, random_bits, sampler_of
-from floatline.intervals.sharing import share
-from floatline.intervals.simulation import Samples, Tally
+from floatline.intervals.simulation import Samples, Totals
 from floatline.network.scale import NO_LIMIT
 from floatline.runtime.kernel import Ints, at_speed, lean_kernel
 from floatline.runtime.search import Search
@@ -35,8 +35,8 @@ def run_samples(network: DatedNetwork, runs: int, distribution: Distribution, se
     # The rows: whether the run counts, its finish both ways, and whether each task is critical.
     program = program_of([box.terms[SETTLED], finish, worked, *box.terms[CRITICAL:FINISH:4]])
     sampler = sampler_of(network.shortest, network.likely, network.longest, distribution)
-    on_clock = Tally(size, np.array(ends(finish)), 1, network.deadline)
-    in_days = Tally(size, np.array(ends(worked)), 1, NO_LIMIT)
+    on_clock = Totals(size, np.array(ends(finish)), 1, network.deadline)
+    in_days = Totals(size, np.array(ends(worked)), 1, NO_LIMIT)
     lanes = min(runs, _LANES)
     chunk, work = lanes * max(1, _DRAWS_A_CHUNK // (lanes * size + 1)), int(runs) * len(program.code)
     run, local = at_speed(_run_chunk, work), threading.local()
@@ -47,12 +47,13 @@ def run_samples(network: DatedNetwork, runs: int, distribution: Distribution, se
             local.space = np.empty((size, lanes), registers.dtype), registers, output
         finishes, critical = np.empty((2, min(chunk, runs - first)), np.int64), np.zeros(size, np.int64)
         bits = random_bits(sampler, search.seed, first, finishes.shape[1], lanes)
-        run(program, sampler, bits, *local.space, finishes, critical)
+        duration, registers, output = local.space
+        run(program, sampler, bits, duration, registers, output, finishes, critical)
         on_clock.add(finishes[0], critical)
         in_days.add(finishes[1], critical)
 
     job(0)
-    share(job, range(chunk, runs, chunk), search, work)
+    run_in_parallel(job, range(chunk, runs, chunk), search, work)
     instants, days = on_clock.samples(), in_days.samples()
     origin, day = calendars.main.position(calendars.start), calendars.main.day
     mean, finishes = (days.mean - origin) / day, (days.finishes - origin) / day

@@ -13,7 +13,7 @@ _THREADS_ABOVE = 3_000_000
 _POLL_SECONDS = 0.05
 
 
-def share(
+def run_in_parallel(
     job: Callable[[_Piece], None],
     pieces: Sequence[_Piece],
     search: Search,
