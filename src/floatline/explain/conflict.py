@@ -115,7 +115,7 @@ class _DeletionFilter:
             return not gone
         limits = {atom[:2] for atom in gone if atom.task < 0}
         rest = [atom for atom in self.kept if atom not in gone and atom[:2] not in limits]
-        self.search.progress(f"Rules still in the conflict: {len(self.kept):,}")
+        self.search.progress(f"Rules left in the conflict: {len(self.kept):,}")
         trial = self.search.part(
             max(self.search.remaining, self.search.elapsed) * (share or self.oracle.share)
         )
