@@ -106,10 +106,12 @@ def shortened(task: Task, saved: Number, time: WorkingTime, dates: tuple[int, in
     share = 1 - Fraction(saved) / (task.duration_left or 1)
     # The steps of work in progress shrink with what is left of it.
     scale = Fraction(task.duration_left) / (task.duration or 1)
-    ends = [length * scale for length in (task.duration, *(step.duration for step in task.crash))]
-    bought: Iterator[Number] = (
-        max(0, longer - max(task.duration_left - saved, shorter)) for longer, shorter in pairwise(ends)
-    )
+    ends: list[Number] = [
+        length * scale for length in (task.duration, *(step.duration for step in task.crash))
+    ]
+    left: Number = task.duration_left - saved
+    kept: list[Number] = [end if end > left else left for end in ends]
+    bought = (longer - shorter for longer, shorter in pairwise(kept))
     return replace(
         task,
         duration=max(0, task.duration - saved),

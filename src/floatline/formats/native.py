@@ -100,7 +100,8 @@ def _items(key: str, items: object, ids: dict[str, str], faults: list[Fault]) ->
         return ()
     if key == "tasks" and len(items) > MAX_TASKS:
         raise InputError(Fault(f"{len(items):,} tasks are more than the limit of {MAX_TASKS:,}", key))
-    owner, made = _LISTS[key], []
+    owner = _LISTS[key]
+    made: list[Any] = []
     for first in range(0, len(items), _BATCH):
         batch = items[first : first + _BATCH]
         items[first : first + _BATCH] = [None] * len(batch)  # To save memory, each is let go once read.

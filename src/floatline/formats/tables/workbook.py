@@ -78,7 +78,8 @@ def _load(data: bytes) -> tuple[list[Sheet], str, list[str]]:
         load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False) if wanted else None
         for only, wanted in ((True, True), (False, has_gaps))
     )
-    sheets, notes, room = [], [], MAX_CELLS
+    sheets, room = [], MAX_CELLS
+    notes: list[str] = []
     for sheet in values.worksheets if values else ():
         if sheet.sheet_state != "visible":
             notes.append(Note(f"The hidden sheet {sheet.title!r} is not read.", routine=True))
@@ -97,7 +98,8 @@ def _load_other(data: bytes, marked: Mapping[str, Marks]) -> tuple[list[Sheet], 
         cells = read_cells(data, MAX_CELLS)
     except ValueError as error:
         raise InputError(str(error)) from None
-    sheets, notes = [], []
+    sheets = []
+    notes: list[str] = []
     for name, rows in cells:
         if rows is None:
             notes.append(Note(f"The hidden sheet {name!r} is not read.", routine=True))
