@@ -106,9 +106,8 @@ def reads_versions(function: Callback) -> Callback:
     ) -> Any:
         how = {name: others.pop(name) for name in _PASSED_ON}
         old = _read_old(file, old_project, how, "--old-project") if new or old_project else None
-        return function(
-            read(new or file, **how | {"project": new_project or how["project"]}), old=old, **others
-        )
+        how["project"] = new_project or how["project"]
+        return function(read(new or file, **how), old=old, **others)
 
     return stacked(
         click.argument("file", metavar="OLD"),
@@ -127,7 +126,8 @@ def _read_old(path: str, name: str | None, how: dict[str, Any], flag: str) -> Pr
     except InputError as error:
         if name is None and how["project"] is not None:
             with suppress(InputError):
-                return read(path, **how | {"project": None})
+                how["project"] = None
+                return read(path, **how)
         faults = (replace(fault, cause=fault.cause.replace("--project", flag)) for fault in error.faults)
         raise InputError(faults) from None
 

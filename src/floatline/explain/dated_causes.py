@@ -47,7 +47,7 @@ class _Tracing:
 
     def chain(self, first: Node) -> Iterator[Cause]:
         for node, step in self._path(first):
-            name, after = node.task.id, step.after and step.after.task.id
+            name, after = node.task.id, step.after.task.id if step.after else None
             yield Cause(name, self.rows[name].start, step.kind, step.text, after, step.subject)
 
     def _path(self, first: Node) -> list[tuple[Node, _Step]]:
@@ -106,7 +106,7 @@ class _Tracing:
         arcs = [] if is_overridden else sorted(node.incoming, key=lambda arc: arc is not node.driver)
         steps = [self._driven(arc) for arc in arcs if not arc.is_order and self._drives(arc, own is not None)]
         if wait is not None:
-            producer, when = wait.producer and wait.producer.task, f"on {moment(wait.at):%a %d %b %Y}"
+            producer, when = wait.producer.task if wait.producer else None, f"on {self.words.day(wait.at)}"
             kind, text, name = wait_text(self.network.project, wait.balance, node.task, producer, when)
             if not steps or placed(self.network, node, wait.at + node.delay, LONG_AGO)[0] >= node.early_start:
                 steps.insert(0, _Step(kind, text, wait.producer, name, True))

@@ -21,7 +21,6 @@ from floatline.formats.tables.table import ERRORS, UNCOMPUTED
 from floatline.formats.tables.vocabulary import unit_of
 from floatline.model.errors import InputError
 from floatline.model.project import Project
-from floatline.results.base import Note
 
 MAX_UNPACKED_BYTES = 512 << 20
 # Real sheets shrink about tenfold. A small file may shrink more, as it costs little to unpack.
@@ -82,7 +81,7 @@ def _load(data: bytes) -> tuple[list[Sheet], str, list[str]]:
     notes: list[str] = []
     for sheet in values.worksheets if values else ():
         if sheet.sheet_state != "visible":
-            notes.append(Note(f"The hidden sheet {sheet.title!r} is not read.", routine=True))
+            notes.append(f"The hidden sheet {sheet.title!r} is not read.")
             continue
         rows = []
         for row in _values(sheet, formulas[sheet.title] if formulas else None, has_units):
@@ -102,7 +101,7 @@ def _load_other(data: bytes, marked: Mapping[str, Marks]) -> tuple[list[Sheet], 
     notes: list[str] = []
     for name, rows in cells:
         if rows is None:
-            notes.append(Note(f"The hidden sheet {name!r} is not read.", routine=True))
+            notes.append(f"The hidden sheet {name!r} is not read.")
             continue
         spans, errors = marked.get(name, ((), {}))
         for (row, column), text in errors.items():
