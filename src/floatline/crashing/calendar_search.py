@@ -153,7 +153,7 @@ class CalendarSearch:
         if cheapest.plan is None:
             return Front([], cheapest.proved)
         plans = [cheapest.plan]
-        plans += filter(None, [self.best(replace(goal, spare=name), search.part(search.remaining / 3)).plan])
+        plans += filter(None, [self.best(replace(goal, spare=name), search.part(search.remaining / 5)).plan])
         with suppress(OutOfTimeError, PositiveCycleError):
             for anchor in plans[:]:
                 self.timing.time(anchor.saved)
@@ -162,11 +162,16 @@ class CalendarSearch:
                 exact = self.model.is_exact and tradeoff.finished and tradeoff.skipped_step() is None
                 count = len(tradeoff.sides)
                 corners = range(count) if exact else _spread(range(count), _STAGES * _CORNERS_A_STAGE // 4)
-                found = [self._meeting(_durations(tradeoff.corners, k), goal, name, search) for k in corners]
+                by_corner = {}
+                for corner in _coarse_to_fine(corners):
+                    by_corner[corner] = self._meeting(
+                        _durations(tradeoff.corners, corner), goal, name, search
+                    )
+                    plans += filter(None, [by_corner[corner]])
+                found = [by_corner[corner] for corner in corners]
                 points = [plan and (plan.side.get(name, 0), plan.cost) for plan in found]
                 if exact and points == list(zip(tradeoff.sides, tradeoff.costs)):
                     return Front([plan for plan in found if plan], True, True)
-                plans += filter(None, found)
         return Front(non_dominated(plans, name), False)
 
     def least_cost(self, finish: int) -> Number:
@@ -391,6 +396,11 @@ def _with_margin(aim: Goal, goal: Goal, plan: Savings) -> Goal:
         None if aim.budget is None or goal.budget is None else lowered(aim.budget, goal.budget, plan.cost)
     )
     return replace(aim, caps=caps, budget=budget)
+
+
+def _coarse_to_fine(items: Sequence[int]) -> list[int]:
+    """In an order that covers the whole range evenly, wherever it is cut short."""
+    return [items[k - 1] for k in sorted(range(1, len(items) + 1), key=lambda k: -(k & -k))]
 
 
 def _spread(items: Sequence[int], most: int) -> list[int]:

@@ -36,7 +36,7 @@ class LevelledCrash:
         self._project, self._asked, self._level = project, asked, level
         self._free = replace(project, deadline=None)
         self._normal = self._solved(self._free, search.part(search.remaining / 6))
-        if self._normal.status == "unknown":
+        if self._normal.status == "unknown" and project.has_options:  # Its cost is needed.
             raise OutOfTimeError
         self._base = self._normal.cost if self._normal.tasks else sum(t.cost for t in project.tasks)
 
@@ -129,14 +129,19 @@ class LevelledCrash:
         if not schedule.tasks:
             raise OutOfTimeError
         project, rows = self._project, self._rows(schedule)
-        chooses, unproved = project.has_options or project.has_alternatives, schedule.status != "optimal"
+        chooses = project.has_options or project.has_alternatives
+        is_normal = not (rows or chooses)
+        pays = any(step.rate < 0 for task in project.tasks for step in task.crash)
+        if is_normal and schedule.minimize == "cost" and not pays:
+            schedule = replace(schedule, status="optimal")
+        unproved = schedule.status != "optimal"
         return CrashPlan(
             status=schedule.status,
             finish=schedule.finish,
             cost=total(rows),
             side={name: total(rows, name) for name in side_names(project)},
             finish_date=schedule.finish_date,
-            normal_finish=self._normal.finish,
+            normal_finish=schedule.finish if is_normal else self._normal.finish,
             choice_cost=tidy((schedule.cost or 0) - total(rows) - (self._base or 0)) if chooses else None,
             finish_bound=schedule.lower_bound if unproved and schedule.minimize is None else None,
             shortened=rows,
