@@ -12,7 +12,7 @@ from openpyxl import load_workbook
 
 import floatline
 from floatline import Link, Project, Resource, Task
-from floatline.control.financing import search
+from floatline.control.financing import annealing, search
 from tests.support import calendar_twin as twin
 
 MONDAY = datetime(2027, 3, 22)  # so that the twin's few weeks cross the end of a month
@@ -121,12 +121,16 @@ def test_the_least_peak_is_that_of_the_best_of_all_plans(seed, terms, level, day
 def test_annealing_keeps_every_rule_at_both_speeds(speed, level, monkeypatch):
     monkeypatch.setenv("FLOATLINE_KERNELS", speed)
     monkeypatch.setattr(search, "_MOST_FOR_CP", 0)
+    monkeypatch.setattr(search, "_SHARES_OF_DELAY", (0.7,))
+    for name, value in (("_FEWEST_MOVES", 300), ("_MOVES_A_TASK", 1), ("_IDLE_RUNS", 1)):
+        monkeypatch.setattr(annealing, name, value)
     tasks = [Task(f"t{k}", 5, cost=1000 * (9 - k), uses={"crew": 1}) for k in range(8)]
     links = [Link(f"t{k}", f"t{k + 2}") for k in range(6)]
     project = Project(tasks, links, resources=[Resource("crew", 1)], start="2027-03-01")
-    result = floatline.cashflow(project, minimize="peak", level=level, deadline="2027-06-30", time_limit=1)
+    result = floatline.cashflow(project, minimize="peak", level=level, deadline="2027-06-30", workers=1)
     assert floatline.check(project, result.schedule, level=level, deadline="2027-06-30").ok
-    assert 0 < result.lower_bound <= 44_000 / 4 <= result.peak < 0.7 * result.peak_before
+    assert result.lower_bound == pytest.approx(44_000 / 4, abs=0.01)
+    assert result.peak < 0.7 * result.peak_before
 
 
 def test_work_moves_within_its_float(run, save, tmp_path):
@@ -218,6 +222,6 @@ def test_a_milestones_cost_moves_to_the_next_month(kind):
 def test_a_summarys_cost_stretches_with_its_tasks():
     parts = [Task(name, 10, cost=1_000, parent="site") for name in "ab"]
     project = Project([Task("site", 0, cost=4_500), *parts], start="2027-03-01")
-    result = floatline.cashflow(project, minimize="peak", deadline="2027-04-30", time_limit=3)
+    result = floatline.cashflow(project, minimize="peak", deadline="2027-04-30", workers=1)
     assert result.peak_before == 6_500
     assert result.lower_bound <= 3_250 <= result.peak < 5_000

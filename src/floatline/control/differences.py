@@ -103,6 +103,8 @@ def task_changes(old: Project, new: Project) -> Iterator[FieldChange]:
         if (other := before.get(task.id)) is None or (values := _values(other)) == _values(task):
             continue
         for name, was, now in zip(_FIELDS, values, _values(task)):
+            if name in ("range", "crash") and not was:  # Data for other questions, often added by --with.
+                continue
             follows_length = name == "assignments" and other.duration_left != task.duration_left
             if was != now and not follows_length and first.meaning(name, was) != second.meaning(name, now):
                 yield FieldChange(task.id, name, _plain(was), _plain(now))

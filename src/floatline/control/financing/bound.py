@@ -11,6 +11,7 @@ import numpy as np
 
 from floatline.control.financing.problem import Financing
 from floatline.network.calendars import position
+from floatline.network.network import Plan
 from floatline.network.times import earliest_plan, latest_times, sure_arcs
 from floatline.runtime.kernel import Ints, Reals
 from floatline.runtime.search import Search
@@ -20,13 +21,13 @@ _MOST_CUTS = 400
 _FIRST_RATIOS = (1, 0.95, 0.85, 0.6)
 
 
-def window_bound(problem: Financing, search: Search) -> float:
-    """No plan has a lower peak."""
-    payments, enough = problem.payments, problem.peak(problem.first) - problem.tolerance
+def window_bound(problem: Financing, plan: Plan, search: Search) -> float:
+    """No plan has a lower peak. The work stops if that reaches the peak of this plan."""
+    payments, enough = problem.payments, problem.peak(plan) - problem.tolerance
     if not (payments.cost.any() or len(problem.followers)):
         return max(0.0, float(payments.fixed.max()))
     timings, count = _Timings(problem), len(payments.fixed)
-    worst = np.arange(count) == problem.shortfalls(problem.first).argmax()
+    worst = np.arange(count) == problem.shortfalls(plan).argmax()
     trials = [worst * 1.0, *(ratio ** np.arange(count) * 1.0 for ratio in _FIRST_RATIOS)]
     best, centre, cuts = -np.inf, trials[0], list[Reals]()
     while True:

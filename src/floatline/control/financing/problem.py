@@ -76,7 +76,7 @@ class Financing(NamedTuple):
             spent = spent + payments.cost[task] * shares(
                 table, payments, task, plan.start[task], plan.finish[task]
             )
-        return payments.fixed + payments.weights @ spent
+        return np.asarray(payments.fixed + payments.weights @ spent)
 
 
 def shares(table: CalendarTable, payments: Payments, task: int, start: int, finish: int) -> Reals:

@@ -17,6 +17,7 @@ from floatline.runtime.search import Search
 _SMALL, _MOST_FOR_CP = 20, 60  # tasks with work to do
 _SHARES_OF_DELAY = (1, 0.9, 0.7, 0.4, 0)
 _STEPS_TO_LEVEL = 12
+_SECONDS_TO_BOUND_FIRST = 8.0
 _SECONDS_UNAIDED, _SECONDS_AIDED, _SECONDS_TO_PROVE = 5.0, 20.0, 10.0
 
 
@@ -29,9 +30,11 @@ def least_overdraft(
     CP-SAT's bound.
     """
     plan, size = problem.first, np.count_nonzero(problem.network.duration)
-    bound = window_bound(problem, search.part(search.remaining / 4))
+    # Loading the LP solver would take much of a short limit, so the plan then comes first.
+    bounding = search.part(search.remaining / 4 if search.remaining > _SECONDS_TO_BOUND_FIRST else 0)
+    bound, is_cut_short = window_bound(problem, plan, bounding), bounding.expired
     enough, ended = bound + problem.tolerance, False
-    main = search.part(search.remaining * 0.9)
+    main = search.part(search.remaining * 0.85)
     exact = size <= _MOST_FOR_CP and _suits_cp(problem, main)
     if exact and size <= _SMALL and problem.peak(plan) > enough:
         plan, ended = _improved(problem, plan, main.part(min(_SECONDS_UNAIDED, main.remaining / 3)))
@@ -41,6 +44,9 @@ def least_overdraft(
             plan, ended = _improved(problem, plan, main.part(_SECONDS_AIDED))
     if plan is not problem.first:
         plan = trimmed(problem, plan, search)
+    if is_cut_short and problem.peak(plan) > enough and not search.expired:
+        bound = max(bound, window_bound(problem, plan, search))
+        enough = bound + problem.tolerance
     if ended and problem.peak(plan) > enough and not len(problem.followers):
         bound = max(bound, _proved(by_minute(), search.part(_SECONDS_TO_PROVE)))
     return plan, bound
