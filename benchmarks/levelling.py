@@ -5,6 +5,7 @@ That pass is how planners' tools level. It gets the same network, limits and fix
 
 import argparse
 from collections.abc import Iterator
+from heapq import heappop, heappush
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from floatline.network.network import Network
 from floatline.network.order import balances_of
 from floatline.network.scale import NO_LIMIT
 from floatline.network.times import earliest_with_summaries, finish_limits, timing_of
-from floatline.rcpsp.calendars.sgs import STUCK, generate, layout_of, new_workspace
+from floatline.rcpsp.calendars.sgs import STUCK, Layout, generate, layout_of, new_workspace
+from floatline.runtime.kernel import Ints
 from floatline.runtime.search import Search
 from floatline.solve.answers import time_of
 from floatline.solve.limits import wishes_of
@@ -24,6 +26,19 @@ from floatline.solve.request import Request
 
 FILES = {"p6/hotel.xer": "HBTF-2", "p6/harbour_update.xer": None, "msproject/commercial_progress.xml": None}
 COLUMNS = ("file", "limit", "unlevelled", "single pass", "floatline", "lower bound", "status")
+
+
+def as_eligible(order: Ints, layout: Layout) -> Ints:
+    """The list that always takes the first task whose predecessors are all taken."""
+    rank, waiting, graph = order.argsort(), layout.predecessors.copy(), layout.successors
+    eligible, taken = sorted(rank[waiting == 0].tolist()), []
+    while eligible:
+        taken.append(task := order[heappop(eligible)])
+        for head in graph.head[graph.first[task] : graph.first[task + 1]]:
+            waiting[head] -= 1
+            if not waiting[head]:
+                heappush(eligible, rank[head])
+    return np.array(taken)
 
 
 def single_pass(network: Network, unlevelled: floatline.Schedule) -> int:
@@ -36,7 +51,7 @@ def single_pass(network: Network, unlevelled: floatline.Schedule) -> int:
         timing_of(network), finish_limits(network), ready_by, balances_of(network), early.start
     )
     space = new_workspace(layout)
-    if generate(layout, space, order, 0) >= STUCK:
+    if generate(layout, space, as_eligible(order, layout), 0) >= STUCK:
         raise SystemExit("The single pass found no plan.")
     return int(space.times.finish.max())
 

@@ -57,3 +57,18 @@ def test_work_on_a_short_week_cannot_use_a_long_weeks_days():
     jobs["D"] = twin.Job("D", 1, "main", {"crew": 1})
     network = dated_network(twin.project_of(twin.Case(weeks, jobs, [], {"crew": twin.Crew(1, (), True)})))
     assert is_refuted(network, earliest_with_summaries(network), 2 * 17 - 1)
+
+
+def test_a_task_keeps_its_turn_though_the_list_has_its_predecessor_last():
+    jobs = [
+        twin.Job("A", 2, "main", {"crew": 1}),
+        twin.Job("B", 2, "main", {"crew": 1}),
+        twin.Job("C", 1, "main"),
+    ]
+    weeks, crews = {"main": twin.Week(*twin.WEEKS["five days"], range(0))}, {"crew": twin.Crew(1, (), False)}
+    case = twin.Case(weeks, {job.name: job for job in jobs}, [twin.Tie("C", "A", "FF")], crews)
+    network = dated_network(twin.project_of(case))
+    early, never = earliest_with_summaries(network), np.full(network.size, NO_LIMIT)
+    layout = layout_of(timing_of(network), never, never, balances_of(network), early.start)
+    generate(layout, space := new_workspace(layout), np.arange(3), 0)
+    assert space.times.start.tolist() == [0, 2, 0]

@@ -1,7 +1,8 @@
 """The serial schedule generation scheme on calendars: each candidate start has its own finish.
 
-Tasks are taken in the order of a list, as their predecessors allow, and each is put at the first time that
-its links and the balances leave for it. A task that a stock cannot serve yet waits for the next delivery.
+Tasks are taken in the order of a list, each just after any predecessors that the list has later. Each is put
+at the first time that its links and the balances leave for it. A task that a stock cannot serve yet waits for
+the next delivery.
 A maximum lag that ends up broken raises the release of the task that it holds, and the list is tried again.
 """
 
@@ -41,6 +42,7 @@ class Layout(NamedTuple):
     ready_by: Ints
     successors: Graph  # an acyclic part of the arcs, which a list must follow
     predecessors: Ints  # how many each task has in it
+    last_first: Ints  # the tasks, each before its predecessors in it
     backward_arcs: Ints  # the rest, which are checked afterwards
     first_use: Ints
     balance: Ints
@@ -55,7 +57,7 @@ class Workspace(NamedTuple):
     profiles: Profiles
     release: Ints
     finish_from: Ints
-    rank: Ints  # each task's place in the list
+    rank: Ints  # the first place in the list of a task or any that follows it, times the size, plus its own
     waiting: Ints  # predecessors that are not placed yet
     heap: Ints  # the ranks of the eligible tasks
     deferred: Ints
@@ -85,6 +87,7 @@ def layout_of(timing: Timing, due: Ints, ready_by: Ints, balances: list[Balance]
         ready_by=ready_by,
         successors=group_arcs(size, arcs.tail[ahead], arcs.head[ahead], arcs.head[ahead]),
         predecessors=np.bincount(arcs.head[ahead], minlength=size),
+        last_first=np.lexsort((-rank, -component)),
         backward_arcs=np.flatnonzero(~ahead),
         first_use=np.searchsorted(task, np.arange(size + 1)),
         balance=np.ascontiguousarray(balance),
@@ -114,8 +117,8 @@ def generate(layout: Layout, space: Workspace, order: Ints, floor: int) -> int:
     """Schedule a list with no task ready before ``floor``. A valid plan scores its makespan."""
     timing = layout.timing
     for at in range(len(order)):
-        space.rank[order[at]] = at
         space.release[at], space.finish_from[at] = max(floor, timing.release[at]), timing.finish_from[at]
+    _inherit_ranks(layout, space.rank, order)
     missed = 0
     for _ in range(_MOST_RESTARTS):
         left = _one_pass(layout, space, order)
@@ -133,6 +136,19 @@ def generate(layout: Layout, space: Workspace, order: Ints, floor: int) -> int:
     return LATE + missed if missed else makespan
 
 
+@inline_kernel
+def _inherit_ranks(layout: Layout, rank: Ints, order: Ints) -> None:
+    # A task may start or finish before its predecessor does. Left to wait for that, it would lose its turn.
+    size, successors = len(order), layout.successors
+    for at in range(size):
+        rank[order[at]] = at
+    for task in layout.last_first:
+        first = rank[task]
+        for arc in range(successors.first[task], successors.first[task + 1]):
+            first = min(first, rank[successors.head[arc]] // size)
+        rank[task] += first * size
+
+
 @lean_kernel
 def _one_pass(layout: Layout, space: Workspace, order: Ints) -> int:
     """Place every task once, and return how many found no place."""
@@ -143,7 +159,7 @@ def _one_pass(layout: Layout, space: Workspace, order: Ints) -> int:
             eligible = _push(space.heap, eligible, space.rank[task])
     left = len(order)
     while eligible:
-        task = order[space.heap[0]]
+        task = order[space.heap[0] % len(order)]
         eligible = _pop(space.heap, eligible)
         if not _place(layout, space, task):
             space.deferred[deferred] = task
