@@ -194,7 +194,7 @@ class CrashModel:
         return _in_integers(self._terms([name]))
 
     def _terms(self, names: Sequence[str | None]) -> list[tuple[Number, Any]]:
-        terms = []
+        terms: list[tuple[Number, Any]] = []
         for name, task in self._tasks.items():
             item = self.timing.crashable[name]
             for (given, _), step, saving in zip(
