@@ -85,7 +85,8 @@ def bisect_cuts(
     """
     # Row 0 is about "can have float" and row 1 about "can be critical". Each holds up to some cut.
     holds, fails = np.full((2, size), -1), np.full((2, size), cuts + 1)
-    spans = deque([(0, cuts)])
+    # The two ends come first: they settle one degree of every task, however soon the time runs out.
+    spans = deque([(cuts, cuts), (0, 0), *[(1, cuts - 1)] * (cuts > 1)])
     while spans and not search.expired:
         first, last = spans.popleft()
         level = (first + last) // 2
