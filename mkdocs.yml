@@ -32,6 +32,7 @@ plugins:
             members_order: source
             merge_init_into_class: true
             filters: ["!^_"]
+            extensions: [docs/tools/doctests.py]
 
 nav:
   - index.md

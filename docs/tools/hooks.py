@@ -21,7 +21,7 @@ API_PAGES = {
 
 
 def options_page() -> str:
-    root = click.Context(cli, info_name="floatline", terminal_width=100)
+    root = click.Context(cli, info_name="floatline", terminal_width=76)
     parts = ["# Every option"]
     for name in cli.list_commands(root):
         command = cli.get_command(root, name)
