@@ -189,6 +189,13 @@ def test_a_saved_plan_of_a_real_file_finishes_as_promised(data, tmp_path, name):
         assert schedule(read(path)).finish_date == plan.finish_date
 
 
+def test_a_delay_and_a_held_finish_may_favour_a_part_saving():
+    project = crashable_project(220, wild=True)
+    plan = crash(project, budget=15, workers=1)
+    assert plan.status != "optimal" or plan.finish_date <= datetime(2027, 3, 19, 15, 59)
+    assert_real(project, plan)
+
+
 def test_no_money_goes_to_a_task_that_would_only_wait_for_monday(cases):
     project = read(cases / "crash-two-weeks.json")
     plan = crash(project, deadline=date(2027, 3, 8))

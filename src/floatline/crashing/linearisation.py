@@ -350,6 +350,13 @@ def _windows(timing: Timing, pick: Callable[..., int]) -> dict[Node, tuple[int, 
             timing.save(node.task.id, item.room - 1)
             dates.append(visit_early(timing.activities, node))
             timing.save(node.task.id, 0)
+        is_held = node.finish_from > LONG_AGO or any(arc.to_finish for arc in node.incoming)
+        if is_held and (node.delay or longest_part(node)):
+            # The start that a held finish draws is extreme at one end, but the finish need not be.
+            start = pick(start for start, _ in dates)
+            timing.save(node.task.id, item.room if pick is min else 0)
+            dates.append((start, node.forward_from(start)[1]))
+            timing.save(node.task.id, 0)
         node.early_start, node.early_finish = (pick(column) for column in zip(*dates))
         return node.early_start, node.early_finish
 
