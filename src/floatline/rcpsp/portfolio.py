@@ -12,6 +12,7 @@ from functools import cached_property, partial
 from floatline.model.errors import UnsupportedError
 from floatline.network.loads import Loads
 from floatline.network.problem import Outcome, Problem
+from floatline.network.scale import NO_LIMIT
 from floatline.rcpsp.bounds import feasible_sets
 from floatline.rcpsp.branch_and_bound.driver import MOST_TASKS, SLICE, Tree
 from floatline.rcpsp.branch_and_bound.tree import explore
@@ -20,6 +21,7 @@ from floatline.rcpsp.genetic import GeneticAlgorithm, evolve
 from floatline.rcpsp.incumbent import Incumbent
 from floatline.rcpsp.options import no_options
 from floatline.rcpsp.preprocessing import preprocess
+from floatline.rcpsp.series import phases_of, search_phases
 from floatline.rcpsp.sgs.dense import dense_of
 from floatline.rcpsp.special import solve_special
 from floatline.runtime.cache import is_cached
@@ -131,7 +133,10 @@ def search_from(incumbent: Incumbent, loads: Loads, times: Floats) -> None:
     interleaved = _Interleaved(incumbent, loads, times)
     _while_compiling(incumbent, loads, times, interleaved)
     interleaved.run(_WARM_UP)
-    if incumbent.search.workers == 1:
+    is_open = incumbent.finish < NO_LIMIT and not incumbent.search.expired
+    if is_open and (phases := phases_of(incumbent.problem, incumbent.finish, incumbent.search)):
+        search_phases(incumbent, phases, search_from)
+    elif incumbent.search.workers == 1:
         _in_rounds(incumbent, loads, interleaved)
     elif not incumbent.search.expired:
         _side_by_side(incumbent, loads, interleaved)
