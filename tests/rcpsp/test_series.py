@@ -1,6 +1,7 @@
 """Phases searched apart against the whole project searched at once."""
 
 import random
+from itertools import pairwise
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -18,7 +19,7 @@ from floatline.runtime.search import Search
 def phased_project(draw):
     """Groups that follow each other, but for a few missing links."""
     groups = [[f"{group}.{n}" for n in range(draw.randint(1, 4))] for group in range(draw.randint(2, 4))]
-    pairs = [(a, b) for one, other in zip(groups, groups[1:]) for a in one for b in other]
+    pairs = [(a, b) for one, other in pairwise(groups) for a in one for b in other]
     pairs += [(group[0], group[-1]) for group in groups if len(group) > 1 and draw.random() < 0.3]
     names = [name for group in groups for name in group]
     draw.shuffle(names)

@@ -10,10 +10,11 @@ from ortools.sat.python import cp_model
 from floatline.cpsat.choices import Values
 from floatline.cpsat.fixed import build_model
 from floatline.cpsat.model import Model
-from floatline.network.loads import Loads
+from floatline.network.loads import Loads, loads_of
 from floatline.network.network import Network
 from floatline.network.problem import Outcome, Problem, horizon_of
 from floatline.network.scale import NO_LIMIT
+from floatline.rcpsp.bounds.feasible_sets import WHOLE
 from floatline.rcpsp.genetic import GeneticAlgorithm
 from floatline.rcpsp.incumbent import Incumbent
 from floatline.rcpsp.options import ABSENT
@@ -23,6 +24,9 @@ from floatline.runtime.kernel import Ints
 from floatline.runtime.search import Search
 
 METHOD = "cp"
+
+_TIGHT = 0.98
+_MOST_ENERGY = 2**44
 
 
 def solve(problem: Problem, search: Search) -> Outcome:
@@ -48,6 +52,13 @@ def improve(
     if search.expired:
         return
     problem, known, to_beat = incumbent.problem, incumbent.start, incumbent.finish
+    # The LP sees little of a cumulative, and halves the speed.
+    solver = _solver(effort, linearization=0)
+    if (shares := _tight_shares(incumbent)) is not None:
+        demand, capacity = np.column_stack([problem.demand, shares]), np.append(problem.capacity, WHOLE)
+        loads = loads_of(problem._replace(demand=demand, capacity=capacity))
+        solver.parameters.use_overload_checker_in_cumulative = True
+        solver.parameters.use_timetable_edge_finding_in_cumulative = True
     built = build_model(problem, loads, (incumbent.bound, min(to_beat - 1, horizon_of(problem))), distance)
     if built is None:
         incumbent.prove(to_beat, METHOD)
@@ -59,8 +70,15 @@ def improve(
     def starts(solution: Values) -> Ints:
         return np.array([solution.value(start) for start in built.starts], np.int64)
 
-    # The LP sees little of a cumulative, and halves the speed.
-    _run(incumbent, to_beat, built.model, starts, _solver(effort, linearization=0), search, meanwhile)
+    _run(incumbent, to_beat, built.model, starts, solver, search, meanwhile)
+
+
+def _tight_shares(incumbent: Incumbent) -> Ints | None:
+    """The redundant resource, if a shorter schedule must keep it nearly full. Energy reasoning then pays."""
+    shares, room = incumbent.shares, (incumbent.finish - 1) * WHOLE
+    if shares is None or room > _MOST_ENERGY:
+        return None
+    return shares if shares @ incumbent.problem.duration >= _TIGHT * room else None
 
 
 def improve_picks(

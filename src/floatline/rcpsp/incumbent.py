@@ -21,6 +21,7 @@ class Incumbent:
         self.problem, self.search, self.method = problem, search.part(), method
         self.start: Ints | None = None
         self.finish, self.bound = NO_LIMIT, 0
+        self.shares: Ints | None = None  # of a redundant resource: see `bounds.feasible_sets`
         self._lock = threading.Lock()
 
     def offer(self, start: Ints, method: str) -> None:

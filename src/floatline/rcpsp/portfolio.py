@@ -78,6 +78,7 @@ class _Interleaved:
             if sets := self._sets_in_turn():
                 sets.step(SLICE)
                 incumbent.prove(sets.bound, feasible_sets.METHOD)
+                incumbent.shares = sets.shares
             elif tree and tree.alive and genetic.work > self._share() * self._work and tree.is_up_to_speed():
                 tree.step()
             else:
@@ -96,7 +97,7 @@ class _Interleaved:
         # The bound by feasible sets joins in after the warm-up, for up to half of the work.
         if self._work < _WARM_UP or self._incumbent.search.satisfied or (sets := self._sets) is None:
             return None
-        is_due = sets.work < self._work and sets.may_exceed(self._incumbent.bound)
+        is_due = sets.work < self._work and sets.may_exceed(self._incumbent.bound - 1)
         return sets if is_due and sets.is_up_to_speed() else None
 
     @cached_property
@@ -133,6 +134,7 @@ def search_from(incumbent: Incumbent, loads: Loads, times: Floats) -> None:
     interleaved = _Interleaved(incumbent, loads, times)
     _while_compiling(incumbent, loads, times, interleaved)
     interleaved.run(_WARM_UP)
+    interleaved.run(1)  # The feasible sets catch up, so that CP-SAT may start with their shares.
     is_open = incumbent.finish < NO_LIMIT and not incumbent.search.expired
     if is_open and (phases := phases_of(incumbent.problem, incumbent.finish, incumbent.search)):
         search_phases(incumbent, phases, search_from)

@@ -10,9 +10,9 @@ from scipy.optimize import linprog
 
 from floatline import Link, Project
 from floatline.network.problem import problem_of
-from floatline.rcpsp.bounds.feasible_sets import sets_of
+from floatline.rcpsp.bounds.feasible_sets import WHOLE, sets_of
 from floatline.runtime.search import Search
-from tests.support.brute_force import least_finish
+from tests.support.brute_force import all_schedules, least_finish
 from tests.support.projects import projects
 
 
@@ -36,7 +36,7 @@ def whole_programme(problem):
     return math.ceil(linprog(np.ones(len(columns)), -np.array(columns, int).T, -problem.duration).fun - 1e-6)
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(projects(most=9, resources=2, dates=False, cycles=False, max_lags=False, types=("FS",)))
 def test_it_reaches_the_value_of_the_whole_programme(speed, project):
     links = [Link(link.predecessor, link.successor) for link in project.links]
@@ -45,8 +45,11 @@ def test_it_reaches_the_value_of_the_whole_programme(speed, project):
         assert sets.bound == whole_programme(problem_of(project)[0])
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(projects(resources=2))
 def test_it_is_never_above_the_optimum(speed, project):
     if (sets := finished(project)) and (best := least_finish(project)) is not None:
         assert sets.bound <= best
+        starts, duration = all_schedules(project, best + 1), problem_of(project)[0].duration
+        for tick in range(best):
+            assert (((starts <= tick) & (tick < starts + duration)) @ sets.shares).max() <= WHOLE

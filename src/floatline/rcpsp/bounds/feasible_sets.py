@@ -18,6 +18,7 @@ from floatline.runtime.kernel import Flags, Ints, Reals, if_ready, inline_kernel
 from floatline.runtime.search import Search
 
 METHOD = "feasible-sets"
+WHOLE = 1 << 14
 
 _MOST_TASKS = 500
 _ONE = 1 << 24  # the weight of a dual of 1
@@ -185,7 +186,10 @@ def _pivot(master: Master, entering: Ints, sign: float, cost: float) -> int:
 
 
 class FeasibleSets:
-    """A search that can be paused. ``work`` is in about the same steps as the branch and bound's."""
+    """A search that can be paused. ``work`` is in about the same steps as the branch and bound's.
+
+    The ``shares`` of tasks that run together never add up to more than ``WHOLE``: a redundant resource.
+    """
 
     def __init__(self, frame: Frame, search: Search) -> None:
         problem = frame.problem
@@ -214,7 +218,8 @@ class FeasibleSets:
             state=state,
         )
         self._run: Callable[..., bool] = generate_columns
-        self.bound = 0
+        self._tasks, self._most = tasks, 0.0
+        self.bound, self.shares = 0, np.zeros_like(problem.duration)
 
     @property
     def work(self) -> int:
@@ -222,8 +227,8 @@ class FeasibleSets:
 
     def may_exceed(self, bound: int) -> bool:
         """Whether more steps could prove more than this. The duals' value only falls."""
-        value = float(self._master.dual @ self._duration) - 1e-3
-        return bool(self._pricing.state[0].effort <= _MOST_EFFORT and value > max(bound, self.bound))
+        value = float(self._master.dual @ self._duration)
+        return bool(self._pricing.state[0].effort <= _MOST_EFFORT and value - 1e-3 > max(bound, self.bound))
 
     def is_up_to_speed(self) -> bool:
         """False while it runs as Python only because the compiler has not finished."""
@@ -234,7 +239,11 @@ class FeasibleSets:
         pricing, run, until = self._pricing, self._kernel(), self.work + work
         while self.work < until and run(self._master, pricing, until - self.work):
             total = sum(map(operator.mul, pricing.weight.tolist(), self._duration.tolist()))
-            self.bound = max(self.bound, -(-total // max(1, int(pricing.state[0].heaviest))))
+            heaviest = max(1, int(pricing.state[0].heaviest))
+            if total >= self._most * heaviest:
+                self._most, self.bound = total / heaviest, max(self.bound, -(-total // heaviest))
+                self.shares = np.zeros_like(self.shares)
+                self.shares[self._tasks] = pricing.weight * WHOLE // heaviest
 
     def _kernel(self) -> Callable[..., bool]:
         if self._run is generate_columns:
