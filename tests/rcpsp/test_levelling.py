@@ -249,3 +249,11 @@ def test_a_large_p6_file_is_levelled_within_its_float(data):
 def test_both_versions_are_compared_under_the_same_limits():
     longer = replace(PLACEHOLDER, tasks=(replace(PLACEHOLDER.tasks[0], duration=7), *PLACEHOLDER.tasks[1:]))
     assert floatline.compare(PLACEHOLDER, longer, limits="50%").slip == 12 - 10
+
+
+def test_work_may_wait_for_a_successor_whose_date_is_mandatory():
+    fixed = (Constraint("mandatory_start", datetime(2027, 3, 1, 8)),)
+    tasks = Task("a", 2, uses=CREW), Task("b", 3, uses=CREW, constraints=fixed), Task("c", 9)
+    result = schedule(crewed(*tasks, links=[Link("a", "b")], rules=Rules(convention="p6")))
+    assert [(row.delay, row.critical) for row in result.tasks] == [(3, True), (0, True), (0, True)]
+    assert all(row.late_start_date.year == 2027 for row in result.tasks)

@@ -123,9 +123,9 @@ class Levelling:
         return answer._replace(schedule=self._reported(answer, before))
 
     def pinned_by(self, levelled: Schedule) -> Schedule | None:
-        """The plan without limits whose dates the fixed tasks keep. Its picks may be other ones."""
+        """The plan without limits whose dates the fixed tasks keep. Its choices may be other ones."""
         given = self._given
-        if not (given.pinned.any() and (given.has_options or given.has_alternatives)):
+        if not (given.pinned.any() and given.has_choices):
             return levelled.unlevelled
         if self._before_crashing is not None and self._request.minimize != "peak":
             return levelled.unlevelled

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -53,7 +54,12 @@ def levelled_dates(
     _find_start(network, steps)
     _forward(network, steps, visit)
     add_order()
-    _backward(network, ordered(network.driving))
+    end = _end(network)
+    for step in backwards(ordered(network.driving)):
+        # The order of work can run against a link that a fixed date overrides. Such a cycle has no float.
+        if not sweep([step], partial(visit_late, network, end=end)):
+            for node in cast(list[Node], step):
+                node.late_start, node.late_finish = node.early_start, node.early_finish
     if network.convention.shows_actual_start:
         _hold_late_finishes(network)
     span_followers(network)
@@ -67,11 +73,17 @@ def _forward(network: Activities, steps: list[Step], visit: Callable[[Node], obj
 
 
 def _backward(network: Activities, steps: list[Step]) -> bool:
+    end = _end(network)
+    return sweep(backwards(steps), lambda node: visit_late(network, node, end))
+
+
+def _end(network: Activities) -> int:
+    """The instant that late dates count back from."""
     target, deadline = network.project.target_finish, network.project.deadline
     end = network.finish if target is None else instant(target, finish=True)
     if deadline is not None:
         end = min(end, max(network.finish, network.calendars.last_instant(deadline)))
-    return sweep(backwards(steps), lambda node: visit_late(network, node, end))
+    return end
 
 
 def _find_start(network: Activities, steps: list[Step]) -> bool:

@@ -158,7 +158,7 @@ def uses_of(plan: Plan) -> dict[str, list[Use]]:
     """Each resource's uses by remaining work."""
     uses: dict[str, list[Use]] = {resource.id: [] for resource in plan.project.resources}
     released = {resource.id for resource in plan.project.resources if resource.released}
-    for task in (task for task in plan.unfinished if task.uses):
+    for task in (task for task in plan.unfinished if task.uses and task.duration_left):
         start, finish = _remaining_start(plan, task, plan.spans[task.id]), plan.spans[task.id][1]
         for name, amount in task.uses.items():
             if amount and start < finish:
