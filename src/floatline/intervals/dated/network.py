@@ -79,7 +79,8 @@ class Box:
             self.terms += [graph.add(start, -origin) for start in starts]
             if node.finished is None:
                 spare = passes.total_float(node)
-                self.terms += [spare, on_path[node] if threshold is None else graph.at_most(spare, threshold)]
+                tight = graph.less(spare, 0) if threshold is None else graph.at_most(spare, threshold)
+                self.terms += [spare, graph.maximum(tight, on_path.get(node, 0))]
             else:
                 self.terms += [0, 0]
         self.terms += [passes.last_finish(), passes.settled]

@@ -74,7 +74,7 @@ def notes_of(network: DatedNetwork) -> Iterator[str]:
         routine=True,
     )
     if activities.rules.critical == "longest_path":
-        yield "As the file asks, a task is critical where it lies on the longest path, whatever its float."
+        yield "As the file asks, a task is critical where it lies on the longest path, or has negative float."
     if followers := len(activities.nodes) - len(network.nodes):
         text = f"Summaries and level of effort ({followers:,}) follow the other tasks, and are not listed."
         yield Note(text, routine=True)
