@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from floatline import Link, Task, check, options, schedule
+from floatline import Link, Project, Task, check, options, schedule
 from floatline.solve import network_explorer
 from floatline.variants import fixed_project
 from tests.support.calendar_twin import HORIZON, best_finish, date_of, project_of, random_case
@@ -98,3 +98,15 @@ def test_each_variant_is_levelled_on_its_calendars(seed):
     within = [(v.finish_date, v.cost) for v in result.variants if v.finish_date <= date_of(HORIZON)]
     assert within == sorted(expected)
     assert [(v.finish_date, v.cost) for v in result.frontier][: len(front_of(expected))] == front_of(expected)
+
+
+def test_no_proof_is_claimed_where_a_pick_decides_an_expected_finish():
+    tasks = (
+        Task("slow", 9, option="way/slow"),
+        Task("quick", 1, option="way/quick", cost=5),
+        Task("going", 8, expected_finish=date_of(24 * 2 + 17)),
+    )
+    links = (Link("slow", "going", "FF"), Link("quick", "going", "FF"))
+    project = Project(tasks, links, start=date_of(0))
+    assert (schedule(project).status, options(project).proved) == ("feasible", False)
+    assert schedule(project, deadline=3).status != "infeasible"

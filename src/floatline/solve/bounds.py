@@ -192,6 +192,8 @@ def _runs_over_plans(
     told = question.plain and special_answer(without_limits(question.plain), Request(), share)
     if told:
         status, least = told.status, network.time.up(told.lower_bound or 0)
+    elif question.changes_work:
+        status, least = "unknown", 0
     else:
         status, _, least, *_ = question.solve(network.without_limits(), Request(), share)
     spent = share.elapsed

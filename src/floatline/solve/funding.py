@@ -57,7 +57,7 @@ def funding(
         if bound is None and oracle.stock.max is not None:
             oracle = oracle_for(question, number, negative=True)
             plan, bound, method = _least(oracle, search, curve)
-        exact = question.in_force.is_exact
+        exact = question.is_exact
         bound = bound if exact else oracle.lowest
         if plan is None:
             return _without_plan(question, oracle, bound, method, search)

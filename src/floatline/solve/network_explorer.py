@@ -52,7 +52,7 @@ class NetworkExplorer:
             self._outline(solution) if at % stride and at < len(front) - 1 else self._schedule(solution)
             for at, (_, solution) in enumerate(front)
         ]
-        return Frontier(schedules, proved and self._question.in_force.is_exact)
+        return Frontier(schedules, proved and self._question.is_exact)
 
     def variants(self, search: Search) -> Iterator[Variant]:
         """Lawler's partition: each variant splits the rest by the first of its picks that they lack."""
@@ -69,7 +69,7 @@ class NetworkExplorer:
                 waiting += [(kept + free[:at], [*barred, name]) for at, name in enumerate(free)]
             elif found.status != "infeasible":  # CP-SAT's clock may run out a moment before ours.
                 search.stop()
-        if not self._question.in_force.is_exact:
+        if not self._question.is_exact:
             search.stop()
 
     def witness(self, wanted: Wanted, known: Sequence[Picks], search: Search) -> tuple[Status, list[Picks]]:
@@ -84,7 +84,7 @@ class NetworkExplorer:
         found = self._best(lambda model: model.presence.require(model.model, *wanted), quick)
         if found.plan is not None:
             return "feasible", [found.plan.picks or {}]
-        return found.status if self._question.in_force.is_exact else "unknown", []
+        return found.status if self._question.is_exact else "unknown", []
 
     def _share_for_passes(self, search: Search) -> Search:
         has_follower = is_affordable(self._network, None, search)

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from floatline.model.errors import Fault, InputError, InternalError
 from floatline.model.project import Project
 from floatline.network.network import Network, Solution
+from floatline.results.base import Status
 from floatline.results.schedule import Schedule
 from floatline.runtime.search import Search
 from floatline.solve.answers import Answer, answer_of
@@ -48,6 +49,19 @@ class Question:
     def in_force(self) -> InForce:
         """The network under the planner's limits, with what may not move fixed."""
         return self._levelling.in_force() if self._levelling else InForce(self._network, self._network)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether what is proved of the network in force is proved of the project."""
+        return self.in_force.is_exact and not self.changes_work
+
+    @cached_property
+    def changes_work(self) -> bool:
+        """Whether a choice may decide if a link overrides an expected finish. The network knows one case."""
+        if self._numbers is not None or not self._network.has_choices:
+            return False
+        expecting = {t.id for t in self.project.tasks if t.expected_finish and t.actual_finish is None}
+        return any(link.type[1] == "F" and link.successor in expecting for link in self.project.links)
 
     def answer(self) -> Answer:
         """The best plan by the request, checked."""
@@ -117,6 +131,9 @@ class Question:
                 f"the schedule from method {result.method!r} failed the independent check and is withheld; "
                 f"this is a fault in floatline: {broken[0].text}"
             )
+        if self.changes_work:
+            status: Status = "feasible" if result.tasks else "unknown"
+            result = replace(result, status=status, lower_bound=None, reason=None)
         return answer._replace(schedule=replace(result, notes=(*self.notes, *result.notes)))
 
 
