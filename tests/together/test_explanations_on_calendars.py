@@ -155,3 +155,12 @@ def test_a_task_cannot_start_a_shift_sooner_for_the_reason_given(random):
         else:
             held = {"not_before": job.not_before, "constraint": job.mandatory_start, "start": 0}
             assert shifts[0] < (held | {"progress": case.data_date})[cause.kind], cause
+
+
+def test_the_data_date_is_blamed_and_not_a_predecessor_that_finished_before_it():
+    weeks = {"main": twin.Week(range(5), (8, 13), range(0))}
+    jobs = {"A": twin.Job("A", 2, "main", started=8, finished=17), "B": twin.Job("B", 2, "main")}
+    project = twin.project_of(twin.Case(weeks, jobs, [twin.Tie("A", "B")], {}, data_date=72))
+    assert [cause.text for cause in schedule(project, why="B").why.chain] == [
+        "B starts on Thu 04 Mar 2027 at 08:00, the first working time from the data date."
+    ]

@@ -110,7 +110,9 @@ class _Tracing:
             kind, text, name = wait_text(self.network.project, wait.balance, node.task, producer, when)
             if not steps or placed(self.network, node, wait.at + node.delay, LONG_AGO)[0] >= node.early_start:
                 steps.insert(0, _Step(kind, text, wait.producer, name, True))
-        yield from [*steps, *filter(None, [own])] or [self._otherwise(node)]
+        if own is not None:
+            steps.insert(len(steps) if node.driver else 0, own)
+        yield from steps or [self._otherwise(node)]
 
     def _otherwise(self, node: Node) -> _Step:
         """A task may wait for a resource that others release between shifts, with no finish to follow."""
@@ -175,6 +177,8 @@ class _Tracing:
                 return _Step("not_before", f", {whose} earliest start")
         if network.now is not None and network.now > network.start and sets(network.now):
             return _Step("progress", ", the first working time from the data date")
+        if task.resume is not None and sets(instant(task.resume)):
+            return _Step("progress", ", its resume date")
         is_first = bool(node.parts or node.delay) and node.driver is None and node not in self.waits
         if node.started is None and (is_first or sets(network.start)):
             return _Step("start", ", when the project starts")

@@ -78,7 +78,8 @@ def explained_on(
 
 def _explained(project: Project, ruleset: RuleSet, known: Reason | None, search: Search) -> Reason:
     network, oracle = ruleset.network, _Oracle(ruleset)
-    seconds = max(_SECONDS, _TIMES_THE_PROOF * search.elapsed, network.size / _TASKS_A_SECOND)
+    least = _SECONDS if network.is_constant else 2 * _SECONDS  # On calendars, most trials need CP-SAT.
+    seconds = max(least, _TIMES_THE_PROOF * search.elapsed, network.size / _TASKS_A_SECOND)
     special = known if not network.has_limits else None
     if special is not None and len(ruleset.atoms) > _MOST_RULES_OF_A_SMALL_PROJECT:
         seconds = _SECONDS_IF_KNOWN
