@@ -20,7 +20,7 @@ def sections(path):
         ("crane.json", ["schedule"]),
         ("footbridge.csv", ["schedule", "ranges"]),
         ("kobayashi.json", ["schedule", "crash"]),
-        ("shops.json", ["schedule", "levels"]),
+        ("shops.json", ["schedule", "levels", "moves"]),
         ("workshop.json", ["schedule", "options"]),
     ],
 )

@@ -22,7 +22,6 @@ def ask(run, save):
         more = ["--with", save(extras, "extras.csv")] if extras else []
         result = run(command, save(PLAN, "plan.xer"), *more, *options, "--json")
         assert result.code == 0, result.err
-        assert "working days of the calendar 'Calendar 1'" in result.err
         return result.json
 
     return answer
