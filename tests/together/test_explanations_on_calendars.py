@@ -50,9 +50,13 @@ def under(case, rules):
             not_after=min(ends, default=None),
         )
 
+    def holds(tie):
+        as_date = any(rule.tasks == (tie.second,) and f"lag from {tie.first}" in rule.text for rule in rules)
+        return as_date or ("link", tie[:2]) in kinds
+
     ties = [
         tie._replace(
-            lag=tie.lag if ("link", tie[:2]) in kinds else None,
+            lag=tie.lag if holds(tie) else None,
             max_lag=tie.max_lag if ("max_lag", tie[:2]) in kinds else None,
         )
         for tie in case.ties
@@ -73,7 +77,9 @@ def repaired(project, repair, days_short=0):
         if kind == "deadline":
             return replace(project, deadline=day)
         tasks = [replace(t, **{kind: day}) if t.id in repair.tasks else t for t in project.tasks]
-        return replace(project, tasks=tasks)
+        eased = (k for k in project.links if f"lag from {k.predecessor}" in repair.text)
+        eased = {k: replace(k, lag=0) for k in eased if k.successor in repair.tasks}
+        return replace(project, tasks=tasks, links=[eased.get(k, k) for k in project.links])
     by -= min(by, days_short)
     if kind == "min":
         return replace(project, stocks=[replace(s, initial=s.initial + by) for s in project.stocks])
@@ -147,14 +153,29 @@ def test_a_task_cannot_start_a_shift_sooner_for_the_reason_given(random):
             ends = (cause.after, job.name) if cause.kind == "link" else (job.name, cause.after)
             assert not all(twin.keeps_tie(case, tie, sooner) for tie in case.ties if tie[:2] == ends), cause
         elif cause.kind == "resource":
-            alone = replace(job, uses={cause.subject: job.uses[cause.subject]})
-            one_crew = replace(case, jobs=case.jobs | {job.name: alone})
-            assert not twin.fits(one_crew, sooner, job.name, [], in_use), cause
+            crew = case.crews[cause.subject]
+            need = sum(other.uses.get(cause.subject, 0) for other in case.jobs.values())
+            assert need > min([crew.capacity, *(capacity for _, capacity in crew.changes)]), cause
+            if cause.after is None:
+                assert any(shifts[0] < at <= plan[job.name].start for at, _ in crew.changes), cause
+            else:
+                assert cause.subject in job.uses.keys() & case.jobs[cause.after].uses.keys(), cause
+                assert shifts[0] < plan[cause.after].finish, cause
+                assert plan[cause.after].start < plan[job.name].start, cause
         elif cause.kind == "stock":
             assert not twin.keeps_store(case, sooner, in_use), cause
         else:
             held = {"not_before": job.not_before, "constraint": job.mandatory_start, "start": 0}
             assert shifts[0] < (held | {"progress": case.data_date})[cause.kind], cause
+
+
+def test_a_lag_from_started_work_is_named_as_the_cause_of_a_date():
+    weeks = {"main": twin.Week(range(5), (8, 13), range(0))}
+    jobs = {"A": twin.Job("A", 1, "main", started=8, goes_on=True), "B": twin.Job("B", 2, "main")}
+    case = twin.Case(weeks, jobs, [twin.Tie("A", "B", "SS", 8)], {}, data_date=24, deadline=96)
+    reason = schedule(twin.project_of(case)).reason
+    assert reason.rules[-1].text.endswith("(Fri 05 Mar 2027), because of its lag from A")
+    assert reason.mends[-1].text == "let B start on Thu 04 Mar 2027, by easing its lag from A"
 
 
 def test_the_data_date_is_blamed_and_not_a_predecessor_that_finished_before_it():

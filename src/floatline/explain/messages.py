@@ -148,7 +148,8 @@ class Messages:
             return f"{words.task(links[0].successor)} waits for {' or '.join(names)}"
         task, on_dates = self.network.tasks[atom.at], self.network.axis is not None
         if on_dates and atom.kind == "not_before":
-            return f"{task.label} may not start before {words.instant(self.ruleset.instant(atom))}"
+            cause = f", because of {links}" if (links := self._links_from_begun_work(task)) else ""
+            return f"{task.label} may not start before {words.instant(self.ruleset.instant(atom))}{cause}"
         if on_dates and atom.kind == "not_after":
             return f"{task.label} must finish by {words.instant(self.ruleset.instant(atom), True)}"
         if atom.kind == "not_before":
@@ -156,6 +157,23 @@ class Messages:
         if atom.kind == "not_after":
             return f"{task.label} must finish by {words.time(task.not_after, True)}"
         return f"{task.option} can be picked only if a predecessor of {task.label} is performed"
+
+    def _links_from_begun_work(self, task: Task) -> str:
+        """The network holds a lag from an actual date as a date. Names those of a task that has no other."""
+        if task.not_before is not None or task.constraints or task.resume:
+            return ""
+        lagged = {
+            (link.predecessor, link.type[0])
+            for link in self.project.links
+            if link.successor == task.id and link.lag > 0
+        }
+        names = [
+            other.label
+            for other in self.project.tasks
+            if (other.actual_start and (other.id, "S") in lagged)
+            or (other.actual_finish and (other.id, "F") in lagged)
+        ]
+        return f"its lag from {' or '.join(names)}" if names else ""
 
     def _mend(self, repair: Repair) -> Mend:
         atom, ticks, least = repair
@@ -173,8 +191,11 @@ class Messages:
             return (
                 f"allow {self.words.days(amount, 'more')} (until {day})" if amount else f"allow until {day}"
             )
+        task = self.network.tasks[atom.at]
+        if atom.kind == "not_before" and (links := self._links_from_begun_work(task)):
+            return f"let {task.label} start on {day}, by easing {links}"
         act = "start" if atom.kind == "not_before" else "finish"
-        return f"let {self.network.tasks[atom.at].label} {act} on {day}"
+        return f"let {task.label} {act} on {day}"
 
     def _repair_text(self, atom: Atom, amount: Number) -> str:
         project, words, by = self.project, self.words, show(amount)
