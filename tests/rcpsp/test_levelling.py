@@ -257,3 +257,10 @@ def test_work_may_wait_for_a_successor_whose_date_is_mandatory():
     result = schedule(crewed(*tasks, links=[Link("a", "b")], rules=Rules(convention="p6")))
     assert [(row.delay, row.critical) for row in result.tasks] == [(3, True), (0, True), (0, True)]
     assert all(row.late_start_date.year == 2027 for row in result.tasks)
+
+
+def test_a_pinned_task_that_is_as_late_as_possible_stays_late():
+    late = (Constraint("as_late_as_possible"),)
+    tasks = Task("a", 1, uses=CREW, pinned=True, constraints=late), Task("b", 2, uses=CREW)
+    project = crewed(*tasks, target_finish="2027-03-12", rules=Rules(convention="msproject"))
+    assert dates(schedule(project), "a")[:2] == dates(schedule(project, level=False), "a")[:2]

@@ -180,7 +180,8 @@ class Levelling:
         if any(starts):
             later = fixed.having(release=np.maximum(fixed.release, network.axis.ticks(starts) * ~fixed.fixed))
             late = earliest_with_summaries(later) or early
-            plan = retimed(plan, late if late.makespan <= early.makespan else early)
+            must_stay = (network.pinned & np.array(starts, np.bool_)).any()
+            plan = retimed(plan, late if must_stay or late.makespan <= early.makespan else early)
         return answer._replace(plan=plan)
 
     def _soonest(self, network: Network, advice: Advice | None) -> tuple[Network, Solution]:

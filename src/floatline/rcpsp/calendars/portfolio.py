@@ -41,8 +41,9 @@ def solve(network: Network, search: Search, method: str = "auto", known: Solutio
     bound = max(bound, early.makespan, known.bound if known else 0)
     genetic = GeneticAlgorithm(network, early, search.seed, known=known and known.plan, least=bound)
     size = bound_tasks(network)
+    opening = search.part(search.remaining / 3)  # Uncompiled, these passes could leave no time for a bound.
     for _ in range(_FIRST_LISTS):
-        if not genetic.passes or not (search.expired or genetic.score <= _enough(search, bound)):
+        if not genetic.passes or not (opening.expired or genetic.score <= _enough(search, bound)):
             genetic.step(_enough(search, bound), urgent=size > _SMALL and not search.expired)
     if genetic.score < LATE and not search.satisfied:
         bound = energetic_bound(network, early, bound, genetic.score, search.part(search.remaining / 5))

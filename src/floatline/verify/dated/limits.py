@@ -86,8 +86,7 @@ def limit_violations(plan: Plan, schedule: Schedule, unlevelled: Schedule | None
     staying = fixed | {task.id for task in plan.unfinished if task.actual_start and task.id not in moved}
     if schedule.overloads:
         has_choices = plan.project.has_options or plan.project.has_alternatives or plan.shares
-        # No link holds a mandatory or manual date, so its predecessors are free to move.
-        held = (name for name in staying if not any(c.type in FIXED for c in plan.tasks[name].constraints))
+        held = (name for name in staying if _follows_links(plan.tasks[name]))
         staying |= leading_to(plan.project, held) - (set() if has_choices else moved)
     ignored, uses = {item.id for item in schedule.resources or () if not item.levelled}, uses_of(plan)
     for resource in plan.project.resources:
@@ -111,6 +110,11 @@ def _is_fixed(task: Task) -> bool:
     """A date for the start no longer fixes a task that has started."""
     kinds = [item.type for item in task.constraints if item.type in _MUST and item.at]
     return is_pinned(task) or any(task.actual_start is None or "finish" in kind for kind in kinds)
+
+
+def _follows_links(task: Task) -> bool:
+    """No link holds work that is to start on a mandatory or manual date."""
+    return task.actual_start is not None or not any(item.type in FIXED for item in task.constraints)
 
 
 def _has_moved(plan: Plan, task: Task, before: Mapping[str, tuple[int, int]]) -> bool:
