@@ -33,7 +33,8 @@ def test_a_range_counts_only_for_the_share_that_is_left(ask):
 
 def test_crashing(ask):
     curve = ask("crash", "ID,Crash duration,Crash cost\nA2,3,600\n")["curve"]
-    assert [(corner["finish"], corner["cost"]) for corner in curve] == [(7, 0), (5, 600)]
+    corners = [(corner["finish"], corner["finish_date"][5:10], corner["cost"]) for corner in curve]
+    assert corners == [(7, "03-09", 0), (5, "03-07", 400), (5, "03-06", 600)]
 
 
 def test_options(ask):

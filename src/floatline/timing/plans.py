@@ -12,6 +12,7 @@ from floatline.network.compile_dated import compile_dated
 from floatline.network.network import Network, Plan
 from floatline.network.nodes import LONG_AGO, NEVER, Arc, Node
 from floatline.network.order import FIXED_TIME, Balance, plan_balances, waits_of
+from floatline.network.working_time import moment
 from floatline.timing.forward import visit_early
 from floatline.timing.passes import early_dates, levelled_dates, plan_dates
 
@@ -57,6 +58,7 @@ def dated_network(
     """Compile a project that has a start date. See ``compile_dated``."""
     activities = Activities(project)
     early_dates(activities)
+    moment(activities.finish, project.source)  # Refuses a finish past the year 9999.
     return compile_dated(activities, crash=crash, budget=budget, finest=finest, tick=tick, daily=daily)
 
 
