@@ -7,7 +7,8 @@ from itertools import product
 
 import pytest
 
-from floatline import schedule
+from floatline import Project, Resource, Task, schedule
+from floatline.model.dated import Constraint
 from tests.support import calendar_twin as twin
 
 SEEDS = range(10)
@@ -138,3 +139,10 @@ def test_the_late_dates_keep_every_limit_and_each_delay_has_a_cause(seed):
         assert all(load <= twin.capacity_at(crew, at) for at, load in twin.loads(case, late, name).items())
     linked = {tie.second for tie in case.ties}
     assert all(row.waits_for for row in result.tasks if row.delay and row.id not in linked)
+
+
+def test_a_fixed_task_that_is_as_late_as_possible_has_its_delay_once():
+    constraints = (Constraint("start_on", twin.date_of(24 * 7 + 8)), Constraint("as_late_as_possible"))
+    tasks = (Task("a", 2, uses={"crew": 1}), Task("b", 1, delay=1, constraints=constraints))
+    project = Project(tasks, start=twin.date_of(0), resources=(Resource("crew", 1),))
+    assert schedule(project).tasks[1].start_date == schedule(project, level=False).tasks[1].start_date

@@ -94,7 +94,7 @@ class _Compiler:
             for node, works in self.crashed.items()
         }
         before = [node for node in self.work if node.early_start - node.delay < self._floor()]
-        self.origin = min([self._floor(), activities.now or NEVER, *map(_early_ready, before)])
+        self.origin = min([self._floor(), activities.now or NEVER, *map(early_ready, before)])
         self.axis, self.enough = self._axis(finest, tick, daily)
         if finest:
             even = (node for node in self.grain if len({p.time for p in node.parts}) < 2 and _is_even(node))
@@ -221,7 +221,7 @@ class _Compiler:
             max(own, self.origin)
         ):
             return ready
-        return own if own <= node.early_start - node.delay else min(own, _early_ready(node))
+        return own if own <= node.early_start - node.delay else min(own, early_ready(node))
 
     def _held(self, node: Node) -> int:
         """The date that holds a task's finish. A late constraint that overrides links overrides it too."""
@@ -477,7 +477,7 @@ def _skips_delay(node: Node) -> bool:
     return node.finish_cap < NEVER and node.early_finish >= node.time.previous_finish(node.finish_cap)
 
 
-def _early_ready(node: Node) -> int:
+def early_ready(node: Node) -> int:
     """A time from which a task, once its delay has passed, starts on its early date."""
     if not node.delay or _is_mandatory(node) or _skips_delay(node):
         return node.early_start

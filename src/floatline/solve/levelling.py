@@ -10,6 +10,7 @@ import numpy as np
 
 from floatline.model.numbers import Number, tidy
 from floatline.network.calendars import advance, retreat
+from floatline.network.compile_dated import early_ready
 from floatline.network.network import Network, Plan, Solution, retimed
 from floatline.network.order import in_force, keeps_limits, shifted_left
 from floatline.network.project_calendars import days
@@ -176,7 +177,7 @@ class Levelling:
         if answer.dates is None or network.axis is None:
             return answer
         nodes = [answer.dates.activities.nodes.get(task.id) for task in network.tasks]
-        starts = [node.early_start if node and node.as_late and not node.under else 0 for node in nodes]
+        starts = [early_ready(node) if node and node.as_late and not node.under else 0 for node in nodes]
         if any(starts):
             later = fixed.having(release=np.maximum(fixed.release, network.axis.ticks(starts) * ~fixed.fixed))
             late = earliest_with_summaries(later) or early
