@@ -40,8 +40,8 @@ def main() -> None:
         for command in COMMANDS:
             words = [sys.executable, "-m", "floatline", *command.split()]
             subprocess.run(words, cwd=folder, check=True, stdout=subprocess.DEVNULL)
-        photograph(Path(folder, "report.html"), 1400, 620)
-        photograph(Path(folder, "gantt.html"), 1400, 860, "#schedule")
+        photograph(Path(folder, "report.html"), 1400, 560)
+        photograph(Path(folder, "gantt.html"), 1400, 910, "#schedule")
         for path in Path(folder).glob("*.png"):
             picture = Image.open(path).convert("RGB")
             picture.thumbnail((WIDTH, 10 * WIDTH), Image.Resampling.LANCZOS)

@@ -12,7 +12,7 @@ from floatline.results.levelling import Overload, ResourceUse, levelling_lines, 
 from floatline.results.table import Table, table_of
 
 DATED_METHOD = "dated-critical-path"
-_PLAIN_METHODS = ("critical-path", DATED_METHOD)  # They search for nothing, so there is nothing to prove.
+PLAIN_METHODS = ("critical-path", DATED_METHOD)  # They search for nothing, so there is nothing to prove.
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,7 @@ class Schedule(Result):
             opening = f"The project {outcome}. {proof} (method: {self.method})."
             return [opening, *levelling_lines(self), *self._plan_lines()]
         lines = [f"The project finishes {when}."]
-        if self.method not in _PLAIN_METHODS or self.status != "optimal" or self.resources:
+        if self.method not in PLAIN_METHODS or self.status != "optimal" or self.resources:
             lines[0] += f" {proof} (method: {self.method})."
         if self.status != "optimal":
             lines[0] += bound

@@ -7,6 +7,7 @@ from floatline.explain.report import job_length, money_text, simulated_text, spa
 from floatline.explain.words import day_text
 from floatline.model.numbers import show
 from floatline.results.report import Report
+from floatline.results.schedule import PLAIN_METHODS
 
 
 class Figure(NamedTuple):
@@ -25,6 +26,8 @@ def _figures(report: Report) -> Iterator[Figure]:
     if plan is None or plan.finish is None:
         return
     proof = "proved earliest" if plan.status == "optimal" else "the best found"
+    if plan.method in PLAIN_METHODS and plan.status == "optimal" and not plan.resources:
+        proof = "by the critical path"
     if plan.minimize == "peak":
         proof = "with the least peaks" if plan.status == "optimal" else "with the least peaks found"
     yield Figure("Finish", time_text(project, plan.finish, plan.finish_date), proof)
