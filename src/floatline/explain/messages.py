@@ -148,7 +148,7 @@ class Messages:
             return f"{words.task(links[0].successor)} waits for {' or '.join(names)}"
         task, on_dates = self.network.tasks[atom.at], self.network.axis is not None
         if on_dates and atom.kind == "not_before":
-            cause = f", because of {links}" if (links := self._links_from_begun_work(task)) else ""
+            cause = f", because of {begun}" if (begun := self._links_from_begun_work(task)) else ""
             return f"{task.label} may not start before {words.instant(self.ruleset.instant(atom))}{cause}"
         if on_dates and atom.kind == "not_after":
             return f"{task.label} must finish by {words.instant(self.ruleset.instant(atom), True)}"

@@ -31,7 +31,8 @@ class Scale:
             ticks = math.lcm(ticks, denominator)
             if ticks > MAX_TOTAL:
                 break
-        if ticks > MAX_TOTAL or sum(abs(number) for number in numbers) * ticks > MAX_TOTAL:
+        size = sum(numbers) - 2 * sum(number for number in numbers if number < 0)
+        if ticks > MAX_TOTAL or size * ticks > MAX_TOTAL:
             raise InputError(
                 f"{what} would overflow exact 64-bit arithmetic: use a larger unit or fewer decimals", file
             )

@@ -1,6 +1,6 @@
 """The answer of ``cashflow``."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from fractions import Fraction
@@ -9,7 +9,7 @@ from typing import Literal
 from floatline.model.numbers import Number, show
 from floatline.results.base import Reason, Result, Status
 from floatline.results.schedule import Schedule, ScheduledTask
-from floatline.results.table import Table
+from floatline.results.table import Cell, Table
 
 _HIDDEN = {"json": False}
 
@@ -103,7 +103,7 @@ class CashFlow(Result):
 
     def _months(self, places: int) -> Table:
         columns = ("Month end", "Cost", "Income", "Balance", "Cost to date", "On late dates")
-        rows = [
+        rows: list[Sequence[Cell]] = [
             (
                 item.end.date(),
                 *(

@@ -1,5 +1,6 @@
 """The schedule of a project whose tasks are fixed and limited by links and dates alone."""
 
+from collections.abc import Iterable
 from itertools import repeat
 
 import numpy as np
@@ -43,7 +44,8 @@ def critical_path(project: Project, *, advise: bool = True) -> Schedule:
         "total_float": times.total_float,
         "free_float": times.free_float,
     }
-    columns = {name: scale.numbers(column) for name, column in ticks.items()} | {
+    columns: dict[str, Iterable[object]] = {
+        **{name: scale.numbers(column) for name, column in ticks.items()},
         "id": [task.id for task in project.tasks],
         "name": [task.name or None for task in project.tasks],
         "performed": repeat(True),
