@@ -75,7 +75,9 @@ def time_axis(axis: Any, dated: bool, title: str = "") -> None:
     locator: Any = AutoDateLocator(minticks=4, maxticks=12)  # type: ignore[no-untyped-call]
     axis.set_major_locator(locator)
     corner = ["", "%Y", "%Y", "%d %b %Y", "%d %b %Y", "%d %b %Y"]
-    axis.set_major_formatter(ConciseDateFormatter(locator, offset_formats=corner))  # type: ignore[no-untyped-call]
+    formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M"]
+    zeros = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
+    axis.set_major_formatter(ConciseDateFormatter(locator, None, formats, corner, zeros))  # type: ignore[no-untyped-call]
     axis.set_label_text(title)
 
 
