@@ -12,20 +12,17 @@ import numpy as np
 
 from floatline.model.errors import UnsupportedError
 from floatline.network.network import NO_LAG, Network, Plan, Solution
-from floatline.network.problem import Problem, only_tasks, relaxation
+from floatline.network.problem import Problem, relaxation
 from floatline.network.scale import NO_LIMIT
-from floatline.rcpsp.bounds import quick_bound
 from floatline.rcpsp.bounds.choices import least_finish
-from floatline.rcpsp.bounds.feasible_sets import sets_of
 from floatline.rcpsp.branch_and_bound.driver import SLICE
 from floatline.rcpsp.dense_genetic import DenseGeneticAlgorithm, evolve_dense
 from floatline.rcpsp.incumbent import Incumbent
-from floatline.rcpsp.options import ABSENT, few_variants, options_of
-from floatline.rcpsp.portfolio import search_from
-from floatline.rcpsp.preprocessing import preprocess
+from floatline.rcpsp.options import ABSENT, options_of
 from floatline.rcpsp.sgs.dense import dense_of
+from floatline.rcpsp.variants import promising_variants, search_variants
 from floatline.runtime.cache import is_cached
-from floatline.runtime.kernel import Flags, Ints, is_loaded
+from floatline.runtime.kernel import Ints, is_loaded
 from floatline.runtime.search import Search, beside
 from floatline.timing.floats import floats_of
 
@@ -35,7 +32,8 @@ _HEAD_START = 1.0  # seconds that CP-SAT gets before a first compilation
 _WARM_UP = 8 * SLICE
 _WORK_PER_EFFORT = 300 * SLICE  # about one of CP-SAT's deterministic seconds
 _MOST_POPULATIONS = 8
-_MOST_VARIANTS = 300
+_CP_SHARE = 0.25  # of the time, before CP-SAT gives way where the gap is wide
+_WIDE = 8  # jobs times the relative gap
 _MOST_CHOICES = 30  # that are not between modes: the population changes those only at random
 
 
@@ -62,12 +60,14 @@ def solve(network: Network, search: Search, *, with_cp: bool) -> Solution | None
     if not search.expired or not incumbent.bound:
         bound = least_finish(network, search.part(search.remaining / 8))
         incumbent.prove(NO_LIMIT if bound > network.due.max() else bound, incumbent.method)
-    few = None if search.expired or incumbent.start is None else few_variants(dense.jobs, _MOST_VARIANTS)
-    if few:
-        _by_variant(incumbent, genetic, few)
-    elif with_cp:
-        _with_cp(network, incumbent, genetic)
-    elif incumbent.start is not None:
+    if incumbent.start is not None and not search.expired:
+        with beside(search, [partial(_genetic_lane, genetic)] * (search.workers > 1)):
+            variants = promising_variants(incumbent, dense.jobs, search.part(search.remaining / 2))
+        if variants:
+            search_variants(incumbent, variants)
+    if with_cp:
+        _with_cp(network, incumbent, genetic, len(dense.release))
+    if incumbent.start is not None and not search.expired:
         others = range(1, min(search.workers, _MOST_POPULATIONS))
         with beside(search, [partial(_genetic_lane, new_genetic(search.seed + n)) for n in others]):
             _evolve(incumbent, genetic, math.inf)
@@ -117,63 +117,8 @@ def _genetic_lane(genetic: DenseGeneticAlgorithm, lane: Search) -> None:
         genetic.step()
 
 
-def _by_variant(incumbent: Incumbent, genetic: DenseGeneticAlgorithm, performed: list[Flags]) -> None:
-    """Bound each variant as a project of fixed tasks, and search those that might beat the incumbent."""
-    search, variants = incumbent.search, list[_Variant]()
-
-    def promising() -> list[_Variant]:
-        incumbent.prove(min(variant.bound for variant in variants), "bnb")
-        return sorted((v for v in variants if v.bound < incumbent.finish), key=lambda v: v.bound)
-
-    with beside(search, [partial(_genetic_lane, genetic)] * (search.workers > 1)):
-        for tasks in performed:
-            if search.expired:
-                return
-            variants.append(_Variant(incumbent, tasks))
-        for variant in promising():
-            variant.weigh()
-    while (left := promising()) and not search.expired:
-        for done, variant in enumerate(left):
-            variant.search(search.part(search.remaining / min(3, len(left) - done)))
-            incumbent.report()
-
-
-class _Variant:
-    """One way to pick. No schedule of it both beats the incumbent and ends before ``bound``."""
-
-    def __init__(self, incumbent: Incumbent, performed: Flags) -> None:
-        self._incumbent, self._performed = incumbent, performed
-        self._problem = only_tasks(incumbent.problem, performed)
-        self.bound = NO_LIMIT if (bound := quick_bound(self._problem)) is None else bound
-
-    def weigh(self) -> None:
-        """Raise the bound by feasible sets, until it rules the variant out."""
-        incumbent = self._incumbent
-        if self.bound >= incumbent.finish or not (sets := sets_of(self._problem, incumbent.search)):
-            return
-        while sets.may_exceed(self.bound) and self.bound < incumbent.finish and sets.work < _WARM_UP:
-            if incumbent.search.expired or not sets.is_up_to_speed():
-                return
-            sets.step(SLICE // 10)
-            self.bound = max(self.bound, sets.bound)
-
-    def search(self, search: Search) -> None:
-        if self.bound >= self._incumbent.finish or search.expired:
-            return
-        search.ticks = 0
-        own, loads, times = preprocess(self._problem, search, "critical-path")
-        own.beat(self._incumbent.finish)
-        own.prove(self.bound, own.method)
-        if times is not None:
-            search_from(own, loads, times)
-        self.bound = own.bound
-        if own.start is not None:
-            start = np.full(len(self._performed), ABSENT)
-            start[self._performed] = own.start
-            self._incumbent.offer(start, own.method)
-
-
-def _with_cp(network: Network, incumbent: Incumbent, genetic: DenseGeneticAlgorithm) -> None:
+def _with_cp(network: Network, incumbent: Incumbent, genetic: DenseGeneticAlgorithm, jobs: int) -> None:
+    """Search beside CP-SAT. With two workers, return once a proof is out of reach."""
     search = incumbent.search
     if not search.expired and not genetic.is_up_to_speed():
         compiling = search.part()
@@ -185,13 +130,20 @@ def _with_cp(network: Network, incumbent: Incumbent, genetic: DenseGeneticAlgori
 
         _improve(network, incumbent, compiling, watch=watch)
     if search.workers > 1:
+        trial = search.part(search.remaining * _CP_SHARE if search.workers == 2 else None)
         with beside(search, [partial(_cp_lane, network, incumbent)]):
-            _evolve(incumbent, genetic, math.inf)
+            while not (search.expired or (trial.expired and _is_gap_wide(incumbent, jobs))):
+                _evolve(incumbent, genetic, SLICE)
+        return
     work = 4 * _WARM_UP
     while not search.expired:
         _evolve(incumbent, genetic, work)
         _improve(network, incumbent, search, work / _WORK_PER_EFFORT)
         work *= 2
+
+
+def _is_gap_wide(incumbent: Incumbent, jobs: int) -> bool:
+    return incumbent.start is not None and jobs * (1 - incumbent.bound / incumbent.finish) > _WIDE
 
 
 def _cp_lane(network: Network, incumbent: Incumbent, lane: Search) -> None:

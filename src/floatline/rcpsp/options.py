@@ -1,9 +1,7 @@
 """Which tasks of a problem are optional, and the jobs and modes that they form."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -113,26 +111,6 @@ def mark_performed(jobs: Jobs, picks: Ints, picked: Flags, performed: Flags) -> 
         performed[job] = allowed and reached
         unreached += allowed and not reached and options.option[job] >= 0
     return int(unreached)
-
-
-def few_variants(jobs: Jobs, most: int) -> list[Flags] | None:
-    """The tasks that each valid variant performs. None if there may be more than ``most`` variants."""
-    options, rows = jobs.options, list[list[int]]([[]])
-    for choice, within in enumerate(options.within.tolist()):
-        own = range(options.first[choice], options.first[choice + 1])
-        rows = [[*row, pick] for row in rows for pick in (own if within < 0 or within in row else [-1])]
-        if len(rows) > most:
-            return None
-    modes = np.split(jobs.task, jobs.first_mode[1:-1])
-    if len(rows) * math.prod(map(len, modes)) > most:
-        return None
-    variants = []
-    picked, performed = np.zeros(options.first[-1], np.bool_), np.zeros(len(modes), np.bool_)
-    for row in rows:
-        if not mark_performed(jobs, np.array(row, np.int64), picked, performed):
-            for tasks in product(*(modes[job].tolist() for job in np.flatnonzero(performed))):
-                variants.append(np.bincount(tasks, minlength=len(jobs.task)) > 0)
-    return variants
 
 
 def _merge_modes(problem: Problem, options: Options) -> tuple[Ints, Options]:

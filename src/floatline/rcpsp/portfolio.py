@@ -102,7 +102,7 @@ class _Interleaved:
 
     @cached_property
     def _sets(self) -> feasible_sets.FeasibleSets | None:
-        return feasible_sets.sets_of(self._incumbent.problem, self._incumbent.search)
+        return feasible_sets.sets_of(self._incumbent.problem)
 
     def _share(self) -> float:
         # The population leads while it improves, and where the gap is too wide for a proof to be likely.

@@ -11,13 +11,12 @@ from scipy.optimize import linprog
 from floatline import Link, Project
 from floatline.network.problem import problem_of
 from floatline.rcpsp.bounds.feasible_sets import WHOLE, sets_of
-from floatline.runtime.search import Search
 from tests.support.brute_force import all_schedules, least_finish
 from tests.support.projects import projects
 
 
 def finished(project):
-    sets = sets_of(problem_of(project)[0], Search())
+    sets = sets_of(problem_of(project)[0])
     while sets and sets.may_exceed(0):
         sets.step(10_000)
     return sets

@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from floatline.network.graph import label_components
 from floatline.network.problem import Problem
-from floatline.rcpsp.bounds.frame import Frame, frame_of
 from floatline.runtime.kernel import Flags, Ints, Reals, if_ready, inline_kernel, is_compiling, lean_kernel
-from floatline.runtime.search import Search
 
 METHOD = "feasible-sets"
 WHOLE = 1 << 14
@@ -191,13 +190,12 @@ class FeasibleSets:
     The ``shares`` of tasks that run together never add up to more than ``WHOLE``: a redundant resource.
     """
 
-    def __init__(self, frame: Frame, search: Search) -> None:
-        problem = frame.problem
+    def __init__(self, problem: Problem) -> None:
         tasks = np.flatnonzero(problem.duration)
         count, binds = len(tasks), problem.demand.sum(axis=0) > problem.capacity
         self._duration, capacity = problem.duration[tasks], problem.capacity[binds]
         demand = np.ascontiguousarray(problem.demand[tasks][:, binds])
-        before = frame.paths(search)[np.ix_(tasks, tasks)] >= self._duration[:, None]
+        before = _precedes(problem)[np.ix_(tasks, tasks)]
         size = 1 + (demand / np.maximum(capacity, 1) * (_GRAIN - 1)).astype(np.int64).sum(axis=1)
         time = self._duration * (1 - 1e-6 * np.random.default_rng(0).random(count))  # against cycling
         self._master = Master(np.eye(count), time, np.ones(count), np.zeros(count))
@@ -251,9 +249,20 @@ class FeasibleSets:
         return self._run
 
 
-def sets_of(problem: Problem, search: Search) -> FeasibleSets | None:
+def sets_of(problem: Problem) -> FeasibleSets | None:
     """None if the problem is too large, or has no tasks that share a resource."""
     shared = (problem.demand.sum(axis=0) > problem.capacity).any() and problem.duration.any()
     if len(problem.duration) > _MOST_TASKS or not shared or (problem.demand > problem.capacity).any():
         return None
-    return None if (frame := frame_of(problem)) is None else FeasibleSets(frame, search)
+    return FeasibleSets(problem)
+
+
+def _precedes(problem: Problem) -> Flags:
+    """``[i, j]``: whether a chain of arcs, each from a finish to a start, leads from ``i`` to ``j``."""
+    size, waits = len(problem.duration), problem.arcs.lag >= problem.duration[problem.arcs.tail]
+    tail, head = problem.arcs.tail[waits], problem.arcs.head[waits]
+    order, later = np.argsort(-np.argsort(label_components(size, tail, head)[0])[tail]), [0] * size
+    for before, after in zip(tail[order].tolist(), head[order].tolist()):
+        later[before] |= later[after] | 1 << after
+    rows = np.frombuffer(b"".join(bits.to_bytes(size // 8 + 1, "little") for bits in later), np.uint8)
+    return np.unpackbits(rows.reshape(size, -1), axis=1, count=size, bitorder="little") > 0
