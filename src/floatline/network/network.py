@@ -285,7 +285,7 @@ class Network:
             tail[link], applies[link] = min(tasks, key=plan.start.__getitem__), True
         idle = {name: getattr(self.pace, name) * done for name in ("calendar", "snap", "delay")}
         return self.having(
-            tasks=tuple(_unconditional(task) for task in self.tasks),
+            tasks=self._unconditional_tasks,
             duration=plan.duration * done,
             pace=self.pace._replace(**idle, until=np.where(done, self.pace.until, -NO_LIMIT)),
             release=self.release * done,
@@ -306,6 +306,10 @@ class Network:
             cost=cost,
             steps=((),) * self.size,
         )
+
+    @cached_property
+    def _unconditional_tasks(self) -> tuple[Task, ...]:
+        return tuple(map(_unconditional, self.tasks))
 
     @cached_property
     def _fixed_times(self) -> tuple[Ints, Ints]:

@@ -89,8 +89,8 @@ class Levelling:
         return self.answer_of(*self._soonest(self._pinned, advice))
 
     def in_force(self) -> InForce:
-        strict, free = self._pinned, self._free
-        if free is None or not strict.fixed.any():
+        strict = self._pinned
+        if not strict.fixed.any() or (free := self._free) is None:
             return InForce(strict, strict)
         stuck = crowded_out(strict, free, self._search)
         network = fixed_at(strict, stuck, free)
