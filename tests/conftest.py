@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from floatline.cli import cli
 
@@ -13,6 +14,8 @@ settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+# Hypothesis also draws constants from whichever modules are loaded, so a worker's examples would vary.
+providers._get_local_constants = lambda: providers._local_constants
 # What a test finds within its time limit must not depend on what has been compiled.
 os.environ.setdefault("FLOATLINE_KERNELS", "wait")
 

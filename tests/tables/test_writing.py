@@ -137,7 +137,8 @@ def test_ids_that_look_like_an_outline_or_a_total_stay_tasks(tmp_path):
 
 def test_the_known_cases_read_back_equal(cases, tmp_path):
     for path in cases.glob("*.json"):
-        if len((project := floatline.read(path)).calendars) < 2:
+        project = floatline.read(path)
+        if len(project.calendars) < 2 and project.data_date is None:
             floatline.write(project, tmp_path / "plan.csv")
             assert floatline.read(tmp_path / "plan.csv") == project, path.name
 

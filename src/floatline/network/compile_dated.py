@@ -497,7 +497,8 @@ def _until(node: Node) -> int:
     """The finish that an expected finish holds, however early the task may start."""
     if node.expected_finish is None or not node.work or node.parts:
         return LONG_AGO
-    return min(node.early_finish, node.time.previous_finish(node.expected_finish))
+    expected = node.time.previous_finish(node.expected_finish)
+    return expected if expected <= node.early_finish else LONG_AGO
 
 
 def _crash_days(task: Task) -> list[Number]:
