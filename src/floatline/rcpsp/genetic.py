@@ -79,6 +79,9 @@ class GeneticAlgorithm:
         self._priorities = Priorities(incumbent.problem, times, incumbent.bound, seed)
         self._lists = self._priorities.lists(thrifty=False)
         self._size = len(incumbent.problem.duration)
+        # A task that changes a stock changes every later step of the profile.
+        changes = int(np.count_nonzero(self._forward.needs.after))
+        self._child_work = 100 * self._size + min(self._size, 400) * changes // 2
         self._assumed_work = NO_LIMIT if compiled else 0
         self._run: Callable[..., None] = evolve
         self._thrifty = False
@@ -88,7 +91,7 @@ class GeneticAlgorithm:
 
     @property
     def work(self) -> int:
-        return 100 * self._size * self.children + int(self._space.blocks[0].work)
+        return self._child_work * self.children + int(self._space.blocks[0].work)
 
     @property
     def is_valid(self) -> bool:
