@@ -96,11 +96,14 @@ def least_moved(network: Network, plan: Plan, ties: Ties, search: Search) -> Pla
         )
         model.model.add(move >= span.start.time - int(ties.target[task]))
         model.model.add(move >= int(ties.target[task]) - span.start.time)
+    # Without dates or priorities the makespan is the question, and its ties can be far harder to prove.
+    is_unasked = network.axis is None and network.project._dated is None and not ties.rank.any()
     for stage, terms in enumerate([late, *moved]):
         objective = Objective(cp_model.LinearExpr.sum(terms), lambda item, k=stage: ties.merit(item)[k])  # type: ignore[misc]
         if objective.value(plan):
             share = search.part(search.remaining / min(2, len(moved) + 1 - stage))
-            plan = min(plan, least(model, model.model, objective, share, plan).plan or plan, key=ties.merit)
+            found = least(model, model.model, objective, share, plan, brief=is_unasked)
+            plan = min(plan, found.plan or plan, key=ties.merit)
         model.model.add(objective.expression <= objective.value(plan))
     return plan
 
@@ -172,10 +175,15 @@ def least(
     search: Search,
     plan: Plan | None,
     meanwhile: Callable[[], None] | None = None,
+    *,
+    brief: bool = False,
 ) -> Found:
-    """Beat ``plan`` in a copy of the model, or prove that nothing does: a sprint, then every worker."""
+    """Beat ``plan`` in a copy of the model, or prove that nothing does: a sprint, then every worker.
+
+    A ``brief`` search ends after the sprint.
+    """
     bound = 0
-    for sprint in (True, False)[len(model.performed) > _MOST_TASKS_FOR_SPRINT :]:
+    for sprint in (True,) if brief else (True, False)[len(model.performed) > _MOST_TASKS_FOR_SPRINT :]:
         if search.expired or (search.satisfied and plan):
             break
         trial, solver = question.clone(), _solver(sprint)

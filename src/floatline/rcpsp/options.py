@@ -76,8 +76,6 @@ def jobs_of(problem: Problem, options: Options) -> Jobs | None:
     members, label = label_components(len(leader), tail, head)
     if len(np.unique(label)) < len(label) or (tail == head).any():
         return None
-    rank = np.argsort(members)
-    members = members[::-1] if (rank[tail] > rank[head]).any() else members
     leaders = members[leader[members] == members]
     job = np.empty_like(leader)
     job[leaders] = np.arange(len(leaders))

@@ -67,8 +67,7 @@ def _chain_through_choices(network: Network, options: Options, counted: Flags) -
         into[after].append((before, length))
     # Each start is a bound whenever it is read, so the order only makes it strong.
     start, (members, _) = network.release.tolist(), label_components(network.size, tail, head)
-    rank = np.argsort(members)
-    for task in members[:: 1 if (rank[tail] < rank[head]).sum() * 2 >= len(tail) else -1].tolist():
+    for task in members.tolist():
         times = ((before, start[before] + length) for before, length in into[task])
         start[task] = max(start[task], soonest(times, option[task]))
     lengths = least_durations(network, network.shortest).tolist()
