@@ -233,7 +233,8 @@ def _best_within(
         proofs.append(found.status == "optimal")
         question.add(objective.expression <= objective.value(plan))
     assert plan is not None
-    plan = shifted_left(network, plan)
+    if not (all(proofs) and network.has_limits) or any(network.steps):  # Else levelling shifts it.
+        plan = shifted_left(network, plan)
     proofs[0] |= goals[0] == "finish" and plan.makespan <= bound
     notes = (UNPROVED_TIE[minimize],) if proofs[0] and not all(proofs) else ()
     return Solution("optimal" if proofs[0] else "feasible", plan, bound, METHOD, notes)
