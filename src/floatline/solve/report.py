@@ -38,7 +38,7 @@ _SHARES = {"schedule": 6, "ranges": 2, "options": 3, "crash": 1, "crash plans": 
 _SHARES |= {"baseline": 3, "health": 1, "cashflow": 1}
 
 
-class _Turns:
+class _TimeShares:
     """Gives each question its share of the time that is left, and keeps why it got no answer."""
 
     def __init__(self, clock: Search, wanted: dict[str, bool]) -> None:
@@ -105,41 +105,48 @@ def gather(
         "health": dated if dcma is None else dcma,
         "cashflow": dated and any(task.cost for task in project.tasks),
     }
-    turns = _Turns(clock, wanted)
-    plan = turns.take(
+    shares = _TimeShares(clock, wanted)
+    plan = shares.take(
         "schedule", partial(schedule, project, budget=budget, seed=seed, **levelling), strict=True
     )
     spread = partial(ranges, project, under=under, over=over, simulate=RUNS, seed=seed)
     report = Report(
         status="unknown" if plan is None else plan.status,
         schedule=plan,
-        ranges=turns.take("ranges", spread, strict=widened),
-        options=turns.take(
+        ranges=shares.take("ranges", spread, strict=widened),
+        options=shares.take(
             "options", partial(options, project, budget=budget, seed=seed, resources=resources, limits=limits)
         ),
-        missing=turns.missing,
+        missing=shares.missing,
         project=project,
         notes=project.notes if plan is None else plan.notes,
     )
-    if isinstance(curve := turns.take("crash", partial(crash, project)), CrashCurve):
-        plans = turns.take("crash plans", partial(_corner_plans, curve, len(project.tasks)))
+    if isinstance(curve := shares.take("crash", partial(crash, project)), CrashCurve):
+        plans = shares.take("crash plans", partial(_corner_plans, curve, len(project.tasks)))
         report = replace(report, crash=curve, crash_plans=plans or {})
     if report.status == "infeasible":
-        if found := turns.take("comparison", partial(_relaxed, project, budget, levelling)):
+        if found := shares.take("comparison", partial(_relaxed, project, budget, levelling)):
             report = replace(report, relaxed=found[0], set_aside=found[1])
     elif plan is not None and plan.unlevelled is not None:
         report = replace(report, unlevelled=plan.unlevelled)
     elif project.level and project.has_limits:
-        free = turns.take("comparison", partial(schedule, project, budget=budget, level=False, explain=False))
+        free = shares.take(
+            "comparison", partial(schedule, project, budget=budget, level=False, explain=False)
+        )
         report = replace(report, unlevelled=free if free and free.tasks else None)
     if minimize == "peak":  # The limits are set aside, so the baseline is not held to them.
         level, wishes = False, Wishes()
-    report = _with_control(report, turns, baseline, terms, level, wishes)
+    report = _with_control(report, shares, baseline, terms, level, wishes)
     return replace(report, sentences=report_sentences(report))
 
 
 def _with_control(
-    report: Report, turns: _Turns, baseline: Project | None, terms: Terms, level: bool | None, wishes: Wishes
+    report: Report,
+    shares: _TimeShares,
+    baseline: Project | None,
+    terms: Terms,
+    level: bool | None,
+    wishes: Wishes,
 ) -> Report:
     """The report with the comparison, the health check and the cash flow of the plan that it shows."""
     project = report.project
@@ -149,11 +156,11 @@ def _with_control(
         return report
     return replace(
         report,
-        baseline=turns.take(
+        baseline=shares.take(
             "baseline", lambda **limits: comparison(baseline, project, plan, level, Search(**limits), wishes)
         ),
-        dcma=turns.take("health", lambda **limits: dcma_points(project, baseline, Search(**limits))) or None,
-        cashflow=turns.take("cashflow", lambda **_: replace(cash_of(project, plan, terms), notes=())),
+        dcma=shares.take("health", lambda **limits: dcma_points(project, baseline, Search(**limits))) or None,
+        cashflow=shares.take("cashflow", lambda **_: replace(cash_of(project, plan, terms), notes=())),
     )
 
 
