@@ -15,7 +15,7 @@ from typing import IO, Any, cast
 
 from floatline.runtime.cache import FOLDER_VARIABLE, writable_folder
 
-_GRACE = 3.0  # seconds that the compiler gets at exit, so that short runs also add to the cache
+_GRACE = 2.0  # seconds that the compiler gets at exit, so that short runs also add to the cache
 _TURN = 1.5  # seconds after which a kernel that is waited for puts another back in the queue
 _IDLE = 2.0  # seconds that it waits for another kernel
 _POLL = 0.02

@@ -107,6 +107,11 @@ class GeneticAlgorithm:
         """The best plan so far, though it may miss dates."""
         return self._network.plan_at(*self._best.copy()) if self.score < STUCK else None
 
+    @property
+    def is_compiled(self) -> bool:
+        """Whether the last step ran compiled, and so without Python's lock."""
+        return self._forward.is_compiled
+
     def step(self, enough: int = 0, urgent: bool = False) -> None:
         """Evolve for one slice. Unless it is ``urgent``, the first few are too small to want the compiler."""
         work = NO_LIMIT if urgent else self._work * (self.passes + 3)

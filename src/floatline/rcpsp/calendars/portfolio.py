@@ -42,16 +42,23 @@ def solve(network: Network, search: Search, method: str = "auto", known: Solutio
     genetic = GeneticAlgorithm(network, early, search.seed, known=known and known.plan, least=bound)
     size = bound_tasks(network)
     opening = search.part(search.remaining / 3)  # Uncompiled, these passes could leave no time for a bound.
+    seconds_a_step = 0.0
     for _ in range(_FIRST_LISTS):
         if not genetic.passes or not (opening.expired or genetic.score <= _enough(search, bound)):
+            began = search.elapsed
             genetic.step(_enough(search, bound), urgent=size > _SMALL and not search.expired)
+            seconds_a_step = search.elapsed - began
     if genetic.score < LATE and not search.satisfied:
-        bound = energetic_bound(network, early, bound, genetic.score, search.part(search.remaining / 5))
+        share = search.part(search.remaining / (5 if genetic.is_compiled else 2))
+        bound = energetic_bound(network, early, bound, genetic.score, share)
     found = _solution(genetic, bound)
     if method == "list" or search.expired or genetic.score <= _enough(search, bound):
         return found._replace(method="list")
     if _suits_cp(network, found.plan, search, method):
         return _with_cp(network, genetic, bound, search, alone=size <= _SMALL or method == "cp")
+    _until_compiled(genetic, search, _enough(search, bound), seconds_a_step)
+    if not genetic.is_compiled:
+        return _solution(genetic, bound)
     others = range(1, min(search.workers, _MOST_POPULATIONS))
     lanes = [genetic, *(GeneticAlgorithm(network, early, search.seed + k, least=bound) for k in others)]
     return _solution(_in_parallel(lanes, search, _enough(search, bound)), bound)
@@ -144,6 +151,14 @@ def _with_cp(
     if genetic.score < (LATE if found.plan is None else found.plan.makespan):
         return _solution(genetic, found.bound)
     return found
+
+
+def _until_compiled(genetic: GeneticAlgorithm, search: Search, enough: int, seconds_a_step: float) -> None:
+    """Threads gain nothing in plain Python, where a step is also too long to begin just before the limit."""
+    while not genetic.is_compiled and not search.expired and genetic.score > enough:
+        if search.remaining < seconds_a_step and genetic.score < LATE:
+            break
+        genetic.step(enough, urgent=True)
 
 
 def _in_parallel(lanes: list[GeneticAlgorithm], search: Search, enough: int) -> GeneticAlgorithm:
