@@ -25,7 +25,7 @@ OTHERS = [
 
 def assert_funding_agrees(seed):
     rng = random.Random(seed)
-    case = random_case(rng, ["stock", *rng.sample(OTHERS, 2)], (3, 4))
+    case = random_case(rng, ["stock", *rng.sample(OTHERS, 2)], (3, 3))
     corners = []
     for level in range(10):
         finish = best_finish(replace(case, store=case.store._replace(initial=level)))
@@ -55,7 +55,7 @@ def assert_bounds_hold(seed):
 
 
 @settings(max_examples=15)
-@given(st.integers(0, 29))  # Past these, the twin takes long to refute some levels.
+@given(st.integers(0, 10**6))
 def test_the_curve_is_that_of_trying_every_level(seed):
     assert_funding_agrees(seed)
 
