@@ -37,5 +37,5 @@ $(BIN)/python:
 	touch $@ .venv/.product
 
 .venv/.test: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install -q --no-compile -c constraints.txt -e ".[test]"
+	$(BIN)/pip install -q -c constraints.txt -e ".[test]"
 	touch $@ .venv/.product
