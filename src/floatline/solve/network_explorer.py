@@ -20,6 +20,7 @@ from floatline.solve.request import Request
 from floatline.variants.calendars import CalendarSearch, suits
 from floatline.variants.explorer import Frontier, Wanted
 from floatline.variants.linked import MOST_PLANNED
+from floatline.variants.space import non_dominated
 
 if TYPE_CHECKING:
     from floatline.cpsat.model import Model
@@ -42,15 +43,12 @@ class NetworkExplorer:
             searched = self._searched(search)
             proved = all(item.status in ("optimal", "infeasible") and not item.notes for item in searched)
             solutions += searched
-        front: list[tuple[int, Solution]] = []
         found = [(s.plan.makespan, network.cost_of(s.plan), s) for s in solutions if s.plan is not None]
-        for _, cost, solution in sorted(found, key=lambda item: item[:2]):
-            if not front or cost < front[-1][0]:
-                front.append((cost, solution._replace(notes=())))
+        front = [solution for _, _, solution in non_dominated(found)]
         stride = 1 + len(front) * network.size // (MOST_PLANNED // 4)
         schedules = [
             self._outline(solution) if at % stride and at < len(front) - 1 else self._schedule(solution)
-            for at, (_, solution) in enumerate(front)
+            for at, solution in enumerate(front)
         ]
         return Frontier(schedules, proved and self._question.is_exact)
 

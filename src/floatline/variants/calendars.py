@@ -16,8 +16,8 @@ from floatline.results.options import full_names
 from floatline.runtime.kernel import Flags
 from floatline.runtime.search import Search
 from floatline.variants.explorer import Wanted
-from floatline.variants.pareto_front import Goal
-from floatline.variants.space import Point, Space, non_dominated
+from floatline.variants.pareto_front import Goal, best_points
+from floatline.variants.space import Point, Space
 
 _SHARE_FOR_SWAPS = 1 / 2
 
@@ -53,12 +53,12 @@ class CalendarSearch:
         def improves(node: _Node) -> bool:
             found = Point(node.finish, node.cost, node.picks)
             return not (points and search.satisfied) and any(
-                p is found for p in _best([*points, found], goal)
+                p is found for p in best_points([*points, found], goal)
             )
 
         self._swap(points, goal, improves, search.part(search.remaining * _SHARE_FOR_SWAPS))
         for point in self.points(search, improves):
-            points[:] = _best([*points, point], goal)
+            points[:] = best_points([*points, point], goal)
             search.progress(f"Variants found: {len(points):,}")
         return points, not search.expired and not (points and search.satisfied)
 
@@ -105,12 +105,12 @@ class CalendarSearch:
     ) -> None:
         """Pareto local search from the quickest and the cheapest options, one pick at a time."""
         for node in self._nodes(self.space.greedy_picks(), len(self._choices)):
-            points[:] = _best([*points, Point(node.finish, node.cost, node.picks)], goal)
+            points[:] = best_points([*points, Point(node.finish, node.cost, node.picks)], goal)
         tried: list[Picks] = []
         while not search.expired and (fresh := [point for point in points if point.picks not in tried]):
             tried.append(fresh[len(tried) % 2 - 1].picks)
             for node in filter(improves, self._neighbours(tried[-1], search)):
-                points[:] = _best([*points, Point(node.finish, node.cost, node.picks)], goal)
+                points[:] = best_points([*points, Point(node.finish, node.cost, node.picks)], goal)
 
     def _neighbours(
         self, picks: Picks, search: Search, worth: Callable[[_Node], bool] = lambda _: True
@@ -149,9 +149,3 @@ class CalendarSearch:
         else:
             timed = earliest_plan(network, some_arcs(arcs, performed[arcs.tail] & performed[arcs.head]))
         return None if timed is None else retimed(plan, timed)
-
-
-def _best(points: list[Point], goal: Goal) -> list[Point]:
-    """Of equal points, the earlier is kept."""
-    front = non_dominated(points)
-    return {"frontier": front, "finish": front[:1], "cost": front[-1:]}[goal]

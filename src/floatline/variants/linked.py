@@ -14,8 +14,8 @@ from floatline.runtime.search import Search
 from floatline.variants.branch_and_bound import BranchAndBound
 from floatline.variants.explorer import Frontier, Wanted
 from floatline.variants.multipath import multipath_of
-from floatline.variants.pareto_front import Goal, search_events
-from floatline.variants.space import Point, Space, non_dominated
+from floatline.variants.pareto_front import Goal, best_points, search_events
+from floatline.variants.space import Point, Space
 from floatline.variants.tables import events_of
 
 if TYPE_CHECKING:
@@ -61,8 +61,7 @@ class LinkedExplorer:
             points, proved = search_events(self._events, self.space, goal, search)
         else:
             points, proved = self._cp.frontier(search) if goal == "frontier" else self._cp.end(goal, search)
-        points = non_dominated(points if proved else [*points, *self.space.greedy(), *self._matched(())])
-        wanted = {"frontier": points, "finish": points[:1], "cost": points[-1:]}[goal]
+        wanted = best_points(points if proved else [*points, *self.space.greedy(), *self._matched(())], goal)
         stride = 1 + len(wanted) * len(self.space.project.tasks) // MOST_PLANNED
         plans = [
             self.space.outline(point, self.method)

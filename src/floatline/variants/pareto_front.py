@@ -176,3 +176,9 @@ def _swept(events: Events, space: Space, search: Search, most_rows: int) -> list
         if max(late, length.get((ORIGIN, LATE), 0)) <= 0 and end <= space.deadline:
             points.append(Point(end, cost + events.cost, space.menu.completed(picks_of(table.source, row))))
     return non_dominated(point for point in points if point.cost <= space.budget)
+
+
+def best_points(points: list[Point], goal: Goal) -> list[Point]:
+    """The Pareto front of these points, or its fastest or cheapest end. Of equal ones, the first is kept."""
+    front = non_dominated(points)
+    return {"frontier": front, "finish": front[:1], "cost": front[-1:]}[goal]

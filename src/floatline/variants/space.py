@@ -1,7 +1,7 @@
 """A project with options as arrays, and the finish and cost of whole or partial picks."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from floatline.network.times import least_arcs, least_durations, sure_arcs
 from floatline.results.options import Variant, full_names
 from floatline.results.schedule import Schedule, ScheduledTask
 from floatline.runtime.kernel import Flags, Ints, KernelSpeed, kernel
+
+_Point = TypeVar("_Point", bound=tuple[int, int, Any])
 
 
 class Work(NamedTuple):
@@ -155,11 +157,11 @@ class Space:
         )
 
 
-def non_dominated(points: Iterable[Point]) -> list[Point]:
-    """The points that no other beats on finish and cost, by rising finish."""
-    kept: list[Point] = []
+def non_dominated(points: Iterable[_Point]) -> list[_Point]:
+    """The points that no other beats on finish and cost, their first two items, by rising finish."""
+    kept: list[_Point] = []
     for point in sorted(points, key=lambda point: point[:2]):
-        if not kept or point.cost < kept[-1].cost:
+        if not kept or point[1] < kept[-1][1]:
             kept.append(point)
     return kept
 
