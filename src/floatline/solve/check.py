@@ -15,7 +15,7 @@ from floatline.solve.dated import with_deadline
 from floatline.solve.levelling import Levelling
 from floatline.solve.limits import GivenLimits, Wishes, wishes_of
 from floatline.solve.question import is_levelled
-from floatline.solve.request import Request, compile_network, prepare
+from floatline.solve.request import LIMITS_IGNORED, Request, compile_network, prepare
 from floatline.solve.review import comparable, differences, highest_limit, oversized_tasks, usual_faults
 from floatline.solve.schedule import schedule
 from floatline.timing.plain import plain_rows
@@ -79,7 +79,7 @@ def _check_schedule(project: Project, result: Schedule, wishes: Wishes | None, c
     else:
         unlevelled = _unlevelled(project, result) if level else None
         found = dated_violations(project, result, level=level, crash=crash, unlevelled=unlevelled)
-        notes += ("Resources and stocks are ignored.",) * (project.has_limits and not level)
+        notes += (LIMITS_IGNORED,) * (project.has_limits and not level)
     if level and result.resources:
         names = listing([item.id for item in result.resources])
         notes += (f"Resources that are not levelled, and so not checked: {names}.",)

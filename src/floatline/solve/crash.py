@@ -23,7 +23,7 @@ from floatline.solve.crash_levelled import LevelledCrash
 from floatline.solve.dated import with_deadline
 from floatline.solve.limits import GivenLimits, wishes_of
 from floatline.solve.question import is_levelled
-from floatline.solve.request import Request, amount, prepare, without_limits
+from floatline.solve.request import LIMITS_IGNORED, Request, amount, prepare, without_limits
 from floatline.solve.schedule import schedule
 from floatline.timing.plain import is_plain
 
@@ -148,7 +148,7 @@ def _exact_model(timing: "Timing", goal: "Goal", last: int, search: Search) -> "
 
 
 def _notes(project: Project, levelled: bool) -> tuple[str, ...]:
-    notes = [*project.notes, *["Resources and stocks are ignored."] * (project.has_limits and not levelled)]
+    notes = [*project.notes, *[LIMITS_IGNORED] * (project.has_limits and not levelled)]
     if not any(task.crash for task in project.tasks):
         notes.append("No task can be shortened: give some a crash duration and its cost.")
     return tuple(notes)

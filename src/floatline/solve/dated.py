@@ -14,6 +14,7 @@ from floatline.network.working_time import moment
 from floatline.results.base import Reason
 from floatline.results.schedule import DATED_METHOD, Schedule
 from floatline.runtime.garbage import collector_paused
+from floatline.solve.request import LIMITS_IGNORED
 from floatline.solve.review import differences
 from floatline.timing.critical_path import chain_text
 from floatline.timing.dated_schedule import driving_chain, schedule_of
@@ -35,7 +36,7 @@ def schedule_dated(project: Project, deadline: object = None) -> Schedule | None
     network = Activities(project)
     if not plan_dates(network):
         return None
-    notes = (*project.notes, *(["Resources and stocks are ignored."] if project.has_limits else []))
+    notes = (*project.notes, *([LIMITS_IGNORED] if project.has_limits else []))
     if reason := _missed_limit(network):
         return replace(Schedule.impossible(reason, DATED_METHOD), notes=notes)
     result = schedule_of(network)

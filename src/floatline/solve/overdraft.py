@@ -20,7 +20,7 @@ from floatline.solve.answers import Answer
 from floatline.solve.levelling import Levelling
 from floatline.solve.limits import Wishes
 from floatline.solve.pins import fixed_at
-from floatline.solve.request import Request
+from floatline.solve.request import LIMITS_IGNORED, Request
 from floatline.timing.plans import dated_network
 from floatline.verify.dated import dated_violations
 
@@ -31,7 +31,6 @@ _ROUNDS_WITH_FOLLOWERS = 4
 _WORK_TO_FINISH = 12
 _CHOICES = "The options and either-or links of the fastest plan are kept: only times are changed."
 _PAST = "The peak is before the data date, so the work that remains only has to stay under it."
-_IGNORED = "Resources and stocks are ignored."
 
 
 def least_peak_cash(project: Project, terms: Terms, wishes: Wishes | None, search: Search) -> CashFlow:
@@ -51,7 +50,7 @@ def least_peak_cash(project: Project, terms: Terms, wishes: Wishes | None, searc
     assert best.schedule is not None and best.peak is not None
     _check(first, best.schedule, level=wishes is not None)
     is_least = best.peak <= bound + tolerance
-    notes = [_IGNORED] * (wishes is None and project.has_limits) + [_CHOICES] * network.has_choices
+    notes = [LIMITS_IGNORED] * (wishes is None and project.has_limits) + [_CHOICES] * network.has_choices
     if best.peak_date and project.data_date and instant(best.peak_date) <= instant(project.data_date):
         notes.append(_PAST)
     schedule = best.schedule if wishes is not None else replace(best.schedule, resources=None, overloads=None)

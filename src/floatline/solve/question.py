@@ -16,13 +16,11 @@ from floatline.solve.general import Advice, solve
 from floatline.solve.levelling import InForce, Levelling
 from floatline.solve.limits import GivenLimits, Wishes, wishes_of
 from floatline.solve.plain import advice, over_budget, special_answer
-from floatline.solve.request import Request, compile_network, prepare
+from floatline.solve.request import LIMITS_IGNORED, Request, compile_network, prepare
 from floatline.timing.plain import is_plain, with_dates
 from floatline.timing.summaries import first_task_links, from_first_tasks
 from floatline.verify import verified
 from floatline.verify.dated import dated_violations
-
-_IGNORED = "Resources and stocks are ignored."
 
 
 class Question:
@@ -43,7 +41,7 @@ class Question:
         """What reading the project had to assume, and what is left aside."""
         if self._numbers is not None:
             return self._numbers.notes
-        return (*self.project.notes, *[_IGNORED] * (self.wishes is None and self.project.has_limits))
+        return (*self.project.notes, *[LIMITS_IGNORED] * (self.wishes is None and self.project.has_limits))
 
     @cached_property
     def in_force(self) -> InForce:

@@ -32,7 +32,7 @@ from floatline.runtime.garbage import collector_paused
 from floatline.runtime.search import DEFAULT_TIME_LIMIT, Search, searching
 from floatline.solve.dated import with_deadline
 from floatline.solve.naming import task_named
-from floatline.solve.request import amount, prepare
+from floatline.solve.request import LIMITS_IGNORED, amount, prepare
 from floatline.timing.critical_path import critical_path
 from floatline.timing.floats import LoopError
 from floatline.timing.plain import is_plain
@@ -111,7 +111,7 @@ def ranges(
                 return Ranges(status=plan.status, finish=None, reason=plan.reason, notes=project.notes)
             ranged = held_fixed(ranged, plan)
         if project.has_limits:
-            ranged = replace(ranged, notes=(*ranged.notes, "Resources and stocks are ignored."))
+            ranged = replace(ranged, notes=(*ranged.notes, LIMITS_IGNORED))
         if is_plain(ranged):
             plain = with_ranges(prepare(ranged, level=True), *spread)
             if not first_task_may_change(ranged, plain):

@@ -11,6 +11,8 @@ from floatline.network.compile import compile_plain
 from floatline.network.network import Network
 from floatline.timing.plain import is_plain, plain_form
 
+LIMITS_IGNORED = "Resources and stocks are ignored."
+
 
 @dataclass(frozen=True)
 class Request:
@@ -39,9 +41,7 @@ def compile_network(project: Project, request: Request, *, finest: bool = False)
 def prepare(project: Project, *, level: bool) -> Project:
     """The ``plain_form`` of a project. Without ``level``, a note says that its limits are taken out."""
     plain = plain_form(project)
-    return (
-        plain if level or not plain.has_limits else without_limits(plain, "Resources and stocks are ignored.")
-    )
+    return plain if level or not plain.has_limits else without_limits(plain, LIMITS_IGNORED)
 
 
 def without_limits(flat: Project, *notes: str) -> Project:
